@@ -1,0 +1,1 @@
+"""Everything that knows QGIS. It converts, runs and displays; the science is in `core`."""

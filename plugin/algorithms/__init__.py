@@ -1,0 +1,1 @@
+"""Processing algorithms: the one way to run anything."""

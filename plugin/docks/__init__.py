@@ -1,0 +1,1 @@
+"""The docks. They run algorithms and hold no science."""

@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# Installs what is missing of QGIS by apt, then makes .venv on top of the system Python that PyQGIS belongs to.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+missing=()
+for package in qgis python3-qgis python3-gdal python3-venv python3-numpy python3-scipy python3-shapely \
+    python3-matplotlib fonts-dejavu-core xvfb xauth; do
+    dpkg-query -W -f='${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+done
+if ((${#missing[@]})); then
+    as_root=()
+    ((EUID == 0)) || as_root=(sudo)
+    echo "Installing with apt: ${missing[*]}"
+    "${as_root[@]}" apt-get update
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends "${missing[@]}"
+fi
+
+/usr/bin/python3 -m venv --system-site-packages .venv
+.venv/bin/pip install --quiet --requirement requirements-dev.txt
+# --no-deps: the host's numpy and scipy must never be shadowed.
+.venv/bin/pip install --quiet --no-deps --editable .
+mkdir -p .venv/typed
+ln -sfn ../.. .venv/typed/shakewise

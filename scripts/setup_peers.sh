@@ -1,0 +1,13 @@
+#!/usr/bin/env bash
+# Makes .peers: OpenQuake and the SimCenter library, apart from QGIS because they need numpy 2.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+/usr/bin/python3 -m venv .peers
+.peers/bin/pip install --quiet --no-deps openquake-engine==3.26.2 simcenter-dlml==3.2
+# OpenQuake's requirements less gdal, which needs a compiler and is not used by damage calculations.
+.peers/bin/python - >.peers/requirements.txt <<'PYTHON'
+from importlib.metadata import requires
+print("\n".join(line for line in requires("openquake.engine") if not line.startswith("gdal")))
+PYTHON
+.peers/bin/pip install --quiet --no-warn-conflicts --requirement .peers/requirements.txt
