@@ -1,0 +1,1 @@
+"""The science: arrays in, typed results out. Nothing here imports QGIS, Qt or matplotlib."""

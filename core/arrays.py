@@ -1,0 +1,32 @@
+"""Names for the array types used throughout."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.signedinteger[Any]]
+Flags = NDArray[np.bool_]
+Texts = NDArray[np.object_]
+
+Value = TypeVar("Value", bound=Hashable)
+
+
+def factorize(values: Sequence[Value]) -> tuple[list[Value], Ints]:
+    """Return the distinct values in order of appearance, and each value's index among them."""
+    index = {value: position for position, value in enumerate(dict.fromkeys(values))}
+    return list(index), np.fromiter(map(index.__getitem__, values), np.intp, len(values))
+
+
+def nullable(values: Floats) -> list[Any]:
+    """Return built-in floats, with None for NaN: QGIS rejects NumPy scalars and stores NaN as a number."""
+    missing = np.isnan(values)
+    if not missing.any():
+        return values.tolist()
+    boxed = values.astype(object)
+    boxed[missing] = None
+    return boxed.tolist()

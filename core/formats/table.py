@@ -1,0 +1,230 @@
+"""The table that every tabular input becomes, whether it came from a text file or a layer."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import InputError
+from ..feedback import Notes
+from ..names import counted, find_name, listed, name_key, unused_name
+from .numbers import GROUPED, as_numbers, is_ambiguous
+
+BLOCK_ROWS = 20_000
+MISSING_WORDS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-"})
+
+# A row's number in its file, and its cells.
+NumberedRow = tuple[int, Sequence[str]]
+
+# A block keeps each column as one string, cells between NULs: a tenth of the memory of a string
+# for each cell, and a regular expression can then type 20,000 cells in one call.
+_END = "\0"
+
+
+def _other_than(cell: str) -> re.Pattern[str]:
+    return re.compile(rf"\0(?!(?:{cell})?\0|\Z)")
+
+
+# Leading zeros, and more digits than the type holds, mark a code rather than a number.
+_NOT_INTEGER = _other_than(r"0|-?[1-9][0-9]{0,17}")
+_DECIMAL = r"-?(?:(?:0|[1-9][0-9]{0,14})(?:%s[0-9]*)?|%s[0-9]+)(?:[eE][-+][0-9]{1,2})?"
+_NOT_DECIMAL = {mark: _other_than(_DECIMAL % (re.escape(mark), re.escape(mark))) for mark in ".,"}
+_SURE_DECIMAL = {
+    mark: re.compile(rf"\0(?!{GROUPED % re.escape(mark)}\0)[-+]?[0-9]*{re.escape(mark)}[0-9]+\0")
+    for mark in ".,"
+}
+
+
+@dataclass(frozen=True)
+class _Block:
+    row_numbers: Ints
+    columns: list[str]
+
+
+@dataclass
+class Table:
+    """Named columns of trimmed text, without empty rows. `name` is the file or layer, for messages."""
+
+    name: str
+    columns: list[str]
+    notes: Notes
+    _blocks: list[_Block]
+    _usual_mark: str = "."
+    _repeated: set[str] = field(default_factory=set)
+    _marks: dict[str, str] = field(default_factory=dict)
+    _types: dict[str, type] = field(default_factory=dict)
+
+    @classmethod
+    def from_rows(
+        cls, name: str, header: Sequence[str], rows: Iterable[NumberedRow], usual_mark: str = "."
+    ) -> Table:
+        """Build a table. `usual_mark` is the decimal mark to assume if no cell settles it."""
+        notes = Notes()
+        blocks = list(_blocks(name, len(header), rows, notes))
+        if not blocks:
+            raise InputError(f"{name} has a header but no rows. Add the data, or choose another file.")
+        kept = [
+            index
+            for index, title in enumerate(header)
+            if title.strip() or any(block.columns[index].strip(_END) for block in blocks)
+        ]
+        columns: list[str] = []
+        repeated = set()
+        for index in kept:
+            title = header[index].strip() or f"column_{index + 1}"
+            columns.append(unused_name(title, columns))
+            if columns[-1] != title:
+                repeated.add(name_key(title))
+                notes.warn(f"{name} has two columns named '{title}'; the second is read as '{columns[-1]}'.")
+        blocks = [_Block(block.row_numbers, [block.columns[index] for index in kept]) for block in blocks]
+        packed = [column for block in blocks for column in block.columns]
+        return cls(name, columns, notes, blocks, _evident_mark(packed, usual_mark) or usual_mark, repeated)
+
+    def __len__(self) -> int:
+        return sum(len(block.row_numbers) for block in self._blocks)
+
+    def find(self, *spellings: str) -> str | None:
+        """Return the column with the earliest of these spellings, if there is one."""
+        column = find_name(self.columns, spellings)
+        if column is not None and name_key(column) in self._repeated:
+            raise InputError(f"{self.name} has two columns named '{column}'. Remove or rename one.")
+        return column
+
+    def require(self, *spellings: str) -> str:
+        """Return the column with the earliest of these spellings."""
+        column = self.find(*spellings)
+        if column is None:
+            raise InputError(
+                f"{self.name} has no '{spellings[0]}' column; its columns are {listed(self.columns, 20)}. "
+                "Add or rename that column."
+            )
+        return column
+
+    def where(self, index: int) -> str:
+        """Name the file and row of the `index`-th record, as an editor would number it."""
+        for block in self._blocks:
+            if index < len(block.row_numbers):
+                return f"{self.name}, row {block.row_numbers[index]}"
+            index -= len(block.row_numbers)
+        raise IndexError(index)
+
+    def text(self, column: str, *, required: bool = False) -> list[str]:
+        cells = [cell for packed in self._packed(column) for cell in packed[1:-1].split(_END)]
+        if required and "" in cells:
+            raise InputError(f"{self.where(cells.index(''))}: '{column}' is empty. Fill it in.")
+        return cells
+
+    def lenient_numbers(self, column: str) -> Floats:
+        """Return a column as floats, shape (rows,), with NaN for every cell that holds no sure number."""
+        return as_numbers(self.values(column), self._decimal_mark(column))
+
+    def numbers(self, column: str, *, required: bool = False) -> Floats:
+        """Return a column as floats, NaN where it is empty. Any other text is an error."""
+        numbers = self.lenient_numbers(column)
+        gaps = np.flatnonzero(np.isnan(numbers)).tolist()
+        cells = self.text(column) if gaps else []
+        for index in gaps:
+            cell = cells[index]
+            if is_ambiguous(cell, self._decimal_mark(column)):
+                raise InputError(
+                    f"{self.where(index)}: '{cell}' in '{column}' could be a decimal or thousands. "
+                    "Use one decimal mark throughout, and no thousands separator."
+                )
+            if required or cell.casefold() not in MISSING_WORDS:
+                found = f"holds '{cell}'" if cell else "is empty"
+                raise InputError(f"{self.where(index)}: '{column}' {found}. Put a number there.")
+        return numbers
+
+    def type_of(self, column: str) -> type:
+        """Return int, float or str: the type that holds every cell of the column without loss."""
+        if column not in self._types:
+            packed = self._packed(column)
+            if not any(cells.strip(_END) for cells in packed):
+                self._types[column] = str
+            elif not any(map(_NOT_INTEGER.search, packed)):
+                self._types[column] = int
+            elif not any(map(_NOT_DECIMAL[self._decimal_mark(column)].search, packed)):
+                self._types[column] = float
+            else:
+                self._types[column] = str
+        return self._types[column]
+
+    def values(self, column: str) -> list[Any]:
+        """Return a column in its own type, with None for empty cells."""
+        convert = self.type_of(column)
+        cells = self.text(column)
+        if convert is float and self._decimal_mark(column) == ",":
+            cells = [cell.replace(",", ".") for cell in cells]
+        if "" in cells:
+            return [convert(cell) if cell else None for cell in cells]
+        return cells if convert is str else list(map(convert, cells))
+
+    def parts(self) -> Iterator[Table]:
+        """Yield the table in runs of at most BLOCK_ROWS rows, each typed as the whole is."""
+        types = {column: self.type_of(column) for column in self.columns}
+        marks = {column: self._decimal_mark(column) for column in self.columns}
+        for block in self._blocks:
+            yield Table(self.name, self.columns, self.notes, [block], _marks=marks, _types=types)
+
+    def _packed(self, column: str) -> list[str]:
+        index = self.columns.index(column)
+        return [block.columns[index] for block in self._blocks]
+
+    def _decimal_mark(self, column: str) -> str:
+        if column not in self._marks:
+            self._marks[column] = _evident_mark(self._packed(column), self._usual_mark) or self._usual_mark
+        return self._marks[column]
+
+
+def _evident_mark(packed: list[str], preferred: str) -> str | None:
+    """Return a decimal mark that some cell uses beyond doubt, such as the comma of 0,25."""
+    for mark in (preferred, "," if preferred == "." else "."):
+        if any(mark in cells and _SURE_DECIMAL[mark].search(cells) for cells in packed):
+            return mark
+    return None
+
+
+def _blocks(name: str, width: int, rows: Iterable[NumberedRow], notes: Notes) -> Iterator[_Block]:
+    remaining = iter(rows)
+    short_rows = []
+    while chunk := list(islice(remaining, BLOCK_ROWS)):
+        numbers, kept = [], []
+        for number, cells in chunk:
+            if not "".join(cells).strip():
+                continue
+            if len(cells) > width:
+                if "".join(cells[width:]).strip():
+                    raise InputError(
+                        f"{name}, row {number}: {len(cells)} cells under {width} column names. "
+                        "Put quotes around values that contain the separator or a decimal comma."
+                    )
+                cells = cells[:width]
+            elif len(cells) < width:
+                short_rows.append(str(number))
+                cells = [*cells, *[""] * (width - len(cells))]
+            numbers.append(number)
+            kept.append(cells)
+        if kept:
+            yield _Block(np.array(numbers), [_pack(cells) for cells in zip(*kept)])
+    if short_rows:
+        notes.warn(
+            f"{name}: {counted(len(short_rows), 'row')} with fewer cells than the header "
+            f"(row {listed(short_rows, 5)}). The last columns are read as empty there; check those rows."
+        )
+
+
+def _pack(cells: Sequence[str]) -> str:
+    packed = _END + _END.join(map(str.strip, cells)) + _END
+    # Undo the apostrophe that keeps spreadsheets from running text as a formula.
+    return re.sub(r"\0'(?=[-+=@])", _END, packed) if "\0'" in packed else packed
+
+
+def spreadsheet_safe(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula. Tables drop it again."""
+    return "'" + text if re.match(r"[=@]|[-+](?![0-9.,]*(?:[eE][-+]?[0-9]+)?\Z)", text) else text
