@@ -1,0 +1,1 @@
+"""Intensity measures and the maps that give their values at sites."""
