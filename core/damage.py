@@ -1,0 +1,158 @@
+"""The damage result in which every assessor ends, and its fields."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .arrays import Flags, Floats, Texts, nullable
+
+
+class Status:
+    """The values of the `status` field."""
+
+    OK = "ok"
+    NO_GEOMETRY = "no_geometry"
+    BAD_COORDINATES = "bad_coordinates"
+    NO_CLASS = "no_class"
+    UNKNOWN_CLASS = "unknown_class"
+    UNUSABLE_CURVE = "unusable_curve"
+    NO_STOREYS = "no_storeys"
+    NO_YEAR = "no_year"
+    UNKNOWN_LEVEL = "unknown_design_level"
+    # Followed by a colon and the measure.
+    MISSING_MEASURE = "missing_measure"
+    OUTSIDE_SHAKING = "outside_shaking"
+    NO_SHAKING = "no_shaking_value"
+    NO_SIGMA = "no_sigma_value"
+
+
+_EXPLANATIONS = {
+    Status.NO_GEOMETRY: "no geometry or coordinates",
+    Status.BAD_COORDINATES: "coordinates that are not on Earth; check for swapped columns and the CRS",
+    Status.NO_CLASS: "an empty class",
+    Status.UNKNOWN_CLASS: "a class with no curve; link it to one in a mapping table (--mapping)",
+    Status.UNUSABLE_CURVE: "a curve that shaking cannot drive",
+    Status.NO_STOREYS: "no number of storeys, which the Hazus height class needs (--storeys-field)",
+    Status.NO_YEAR: "no year, which the Hazus design level needs (--year-field or --default-level)",
+    Status.UNKNOWN_LEVEL: "a design level that is not pre-, low-, moderate- or high-code (--level-field)",
+    Status.MISSING_MEASURE: "a curve on a measure that the shaking lacks",
+    Status.OUTSIDE_SHAKING: "a place outside the shaking",
+    Status.NO_SHAKING: "no shaking value, or a negative one",
+    Status.NO_SIGMA: "shaking whose σ is missing there; give one (--sigma) or ignore σ (--ignore-sigma)",
+}
+
+
+def explain(status: str) -> str:
+    """Return what a feature with this status has, in words, with the remedy."""
+    return _EXPLANATIONS.get(status.partition(":")[0], status)
+
+
+@dataclass(frozen=True)
+class AssetShaking:
+    """The shaking that each asset's curve took. Shapes are (n,); see `ShakingSample` for the units."""
+
+    measure: Texts
+    median: Floats
+    sigma: Floats
+    tau: Floats
+
+
+@dataclass(frozen=True)
+class DamageResult:
+    """Damage of n assets. Those whose `status` is not `ok` hold NaN and None throughout.
+
+    `exceedance` is P(state ≥ k) for k = 1…N, shape (n, N). `shaking` has one entry, or more where a
+    class mixes curves on several measures.
+    """
+
+    status: Texts
+    exceedance: Floats
+    frag_id: Texts
+    frag_note: Texts
+    shaking: Sequence[AssetShaking]
+
+    @property
+    def is_assessed(self) -> Flags:
+        return ~np.isnan(self.exceedance[:, 0])
+
+    @property
+    def state_probabilities(self) -> Floats:
+        """P(state = k) for k = 0…N, shape (n, N + 1)."""
+        reached = self.exceedance
+        return np.column_stack([1 - reached[:, 0], reached[:, :-1] - reached[:, 1:], reached[:, -1]])
+
+    @property
+    def mean_state(self) -> Floats:
+        """Σ k P(state = k), shape (n,)."""
+        return self.exceedance.sum(axis=1)
+
+    def columns(self) -> list[list[Any]]:
+        """Return built-in values, None where missing, in the order of `result_fields`."""
+        shaking = [
+            column
+            for slot in self.shaking
+            for column in (slot.measure.tolist(), *map(nullable, (slot.median, slot.sigma, slot.tau)))
+        ]
+        probabilities = (*self.state_probabilities.T, *self.exceedance.T, self.mean_state)
+        return [
+            *shaking,
+            self.frag_id.tolist(),
+            self.frag_note.tolist(),
+            *map(nullable, probabilities),
+            self.status.tolist(),
+        ]
+
+
+class ResultField(NamedTuple):
+    name: str
+    type: type
+    alias: str
+
+
+def shaking_field_names(slot: int) -> tuple[str, str, str, str]:
+    """Return the fields of the measure, median, σ and τ of a feature's `slot`-th measure, from 0."""
+    number = str(slot + 1) if slot else ""
+    return f"imt{number}", f"im{number}", f"im{number}_sigma", f"im{number}_tau"
+
+
+def result_fields(states: Sequence[str], measure_count: int = 1) -> list[ResultField]:
+    """Return the fields of a result whose damage states 1…N have these names."""
+    fields = []
+    for slot in range(measure_count):
+        measure, median, sigma, tau = shaking_field_names(slot)
+        suffix = f" {slot + 1}" if slot else ""
+        fields += [
+            ResultField(measure, str, f"Shaking measure{suffix}"),
+            ResultField(median, float, f"Median shaking{suffix} (g; PGV in cm/s)"),
+            ResultField(sigma, float, f"Shaking σ{suffix} (ln; MMI in intensity)"),
+            ResultField(tau, float, f"Between-event part of σ{suffix}"),
+        ]
+    return [
+        *fields,
+        ResultField("frag_id", str, "Fragility curve"),
+        ResultField("frag_note", str, "Note on the curve"),
+        ResultField("p_ds0", float, "P(no damage)"),
+        *(ResultField(f"p_ds{k}", float, f"P({name})") for k, name in enumerate(states, 1)),
+        *(ResultField(f"pe_ds{k}", float, f"P({name} or worse)") for k, name in enumerate(states, 1)),
+        ResultField("mean_ds", float, "Mean damage state"),
+        ResultField("status", str, "Status"),
+    ]
+
+
+_RESULT_NAME = re.compile(r"imt\d*|im\d*(_sigma|_tau)?|frag_id|frag_note|pe?_ds\d+|mean_ds|status")
+
+
+def earlier_result_names(field_names: Sequence[str]) -> list[str]:
+    """Return the fields that an earlier assessment added, or none if these are not a result's fields."""
+    if not {"frag_id", "p_ds0", "pe_ds1", "mean_ds", "status"} <= {name.lower() for name in field_names}:
+        return []
+    return [name for name in field_names if is_result_name(name)]
+
+
+def is_result_name(name: str) -> bool:
+    return _RESULT_NAME.fullmatch(name.lower()) is not None

@@ -1,0 +1,1 @@
+"""Fragility curves, their libraries, the matching of classes to curves, and damage probabilities."""

@@ -1,0 +1,33 @@
+"""A named set of curves that share their damage states."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from ..feedback import Notes
+from ..shaking.field import UNSTATED
+from .curves import Curve
+
+HAZUS_STATES = ("slight", "moderate", "extensive", "complete")
+
+
+@dataclass
+class Library:
+    """Curves by name.
+
+    `states` names the damage states 1…N. `unusable` gives the reason for each entry of the source that
+    is not a curve on shaking. `component` is the horizontal component that the curves expect.
+    `nature` is blank for published or fitted curves, or a word such as `illustrative`.
+    """
+
+    name: str
+    states: tuple[str, ...]
+    curves: dict[str, Curve]
+    unusable: dict[str, str] = field(default_factory=dict)
+    component: str = UNSTATED
+    nature: str = ""
+    notes: Notes = field(default_factory=Notes)
+
+
+def numbered_states(count: int) -> tuple[str, ...]:
+    return tuple(f"DS{state}" for state in range(1, count + 1))

@@ -1,0 +1,174 @@
+"""Finding each feature's curves from its class, storeys and year."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints, factorize
+from ..damage import Status
+from ..errors import InputError
+from ..formats.numbers import parse_number
+from ..names import label_of, nearest_names
+from .curves import Curve
+from .hazus import UNKNOWN, DesignRules, HazusChoice, HazusIndex, Traits, stated_level_of, storey_bands
+from .library import Library
+from .mapping import ClassMapping, Link
+
+_STATUS_OF_LACK = {
+    "storeys": Status.NO_STOREYS,
+    "year": Status.NO_YEAR,
+    "level": Status.UNKNOWN_LEVEL,
+    "curve": Status.UNKNOWN_CLASS,
+}
+# Each trait is packed into one digit of this base, from UNKNOWN up.
+_TRAIT_BASE = 8
+
+
+@dataclass(frozen=True)
+class Descriptions:
+    """What n features are. `storeys` and `years` have shape (n,), with NaN where unknown."""
+
+    classes: Sequence[Any]
+    storeys: Floats | None = None
+    years: Floats | None = None
+    design_levels: Sequence[Any] | None = None
+
+
+@dataclass(frozen=True)
+class Match:
+    """The weighted curves of one kind of feature, heaviest first; or, with none, why not in `status`."""
+
+    label: str
+    parts: tuple[tuple[Curve, float], ...] = ()
+    status: str = Status.OK
+    note: str = ""
+    used_year: bool = False
+
+    @property
+    def frag_id(self) -> str:
+        if len(self.parts) == 1:
+            return self.parts[0][0].name
+        return " + ".join(f"{weight:.4g} {curve.name}" for curve, weight in self.parts)
+
+    @property
+    def measures(self) -> list[str]:
+        return list(dict.fromkeys(curve.measure for curve, _ in self.parts))
+
+
+class _Names:
+    """Finds a name exactly, or else in any letter case or number form if that is unambiguous."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._exact = set(names)
+        self._loose: dict[str, str | None] = {}
+        for name in self._exact:
+            key = self._key(name)
+            self._loose[key] = None if key in self._loose else name
+
+    @staticmethod
+    def _key(name: str) -> str:
+        # A spreadsheet saves the class 12 as 12.0. Leading zeros stay significant.
+        return (label_of(parse_number(name)) or name if name.endswith(".0") else name).casefold()
+
+    def find(self, name: str) -> str | None:
+        return name if name in self._exact else self._loose.get(self._key(name))
+
+
+class Matcher:
+    """Tries the mapping, then the library's own names, then Hazus types."""
+
+    def __init__(
+        self, library: Library, mapping: ClassMapping | None = None, rules: DesignRules | None = None
+    ) -> None:
+        self.library = library
+        self.mapping = mapping or {}
+        self.rules = rules or DesignRules()
+        self._curve_names = _Names([*library.curves, *library.unusable])
+        self._mapped_names = _Names(self.mapping)
+        self._hazus = HazusIndex(library.curves)
+        self._matches: dict[tuple[str, Traits], Match] = {}
+        for links in self.mapping.values():
+            for link in links:
+                self._check(link)
+
+    @property
+    def targets(self) -> list[str]:
+        """Every name that a class can be mapped to."""
+        return [*self._hazus.types, *self.library.curves]
+
+    @property
+    def most_measures(self) -> int:
+        """The most intensity measures that any one class can need."""
+        anything = Traits(band=0, stated_level=3)
+        return max([1, *(len(self._resolve(name, anything).measures) for name in self.mapping)])
+
+    def nearest(self, label: str) -> list[str]:
+        """Return the known names most like an unknown class."""
+        return nearest_names(label, [*self.mapping, *self.targets])
+
+    def match(self, features: Descriptions) -> tuple[list[Match], Ints]:
+        """Return the distinct matches, and the index of each feature's among them, shape (n,)."""
+        values, keys = factorize(features.classes)
+        labels = [label_of(value) for value in values]
+        for trait in self._traits(features):
+            keys = keys * _TRAIT_BASE + (trait - UNKNOWN)
+        distinct, which = np.unique(keys, return_inverse=True)
+        matches = []
+        for key in distinct.tolist():
+            traits = Traits(*(key // _TRAIT_BASE**power % _TRAIT_BASE + UNKNOWN for power in (2, 1, 0)))
+            kind = (labels[key // _TRAIT_BASE**3], traits)
+            if kind not in self._matches:
+                self._matches[kind] = self._resolve(*kind)
+            matches.append(self._matches[kind])
+        return matches, which
+
+    def _traits(self, features: Descriptions) -> list[Any]:
+        band = UNKNOWN if features.storeys is None else storey_bands(features.storeys)
+        level_of_year = UNKNOWN if features.years is None else self.rules.levels_of_years(features.years)
+        stated_level: Any = UNKNOWN
+        if features.design_levels is not None:
+            values, which = factorize(features.design_levels)
+            stated_level = np.array([stated_level_of(value) for value in values], np.intp)[which]
+        return [band, level_of_year, stated_level]
+
+    def _check(self, link: Link) -> None:
+        if self._curve_names.find(link.target) is None and self._hazus.find(link.target) is None:
+            nearest = ", ".join(nearest_names(link.target, self.targets))
+            raise InputError(
+                f"{link.where}: {self.library.name} has no curve '{link.target}'. "
+                + (f"The nearest names are {nearest}." if nearest else "Use one of its curves' names.")
+            )
+
+    def _resolve(self, label: str, traits: Traits) -> Match:
+        if not label:
+            return Match(label, status=Status.NO_CLASS)
+        mapped = self._mapped_names.find(label)
+        weights: dict[str, float] = {}
+        choices = []
+        for link in self.mapping[mapped] if mapped is not None else [Link(label, 1.0, "")]:
+            choice = self._choose(link.target, traits)
+            if choice.lacking:
+                return Match(label, status=_STATUS_OF_LACK[choice.lacking])
+            if choice.curve in self.library.unusable:
+                note = f"{choice.curve} {self.library.unusable[choice.curve]}"
+                return Match(label, status=Status.UNUSABLE_CURVE, note=note)
+            weights[choice.curve] = weights.get(choice.curve, 0.0) + link.weight
+            choices.append(choice)
+        ordered = sorted(weights.items(), key=lambda item: (-item[1], item[0]))
+        return Match(
+            label,
+            tuple((self.library.curves[name], weight) for name, weight in ordered),
+            note="; ".join(dict.fromkeys(note for choice in choices for note in choice.notes)),
+            used_year=any(choice.used_year for choice in choices),
+        )
+
+    def _choose(self, target: str, traits: Traits) -> HazusChoice:
+        name = self._curve_names.find(target)
+        if name is not None:
+            return HazusChoice(name)
+        code = self._hazus.find(target)
+        return HazusChoice(lacking="curve") if code is None else self._hazus.choose(code, traits, self.rules)

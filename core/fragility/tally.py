@@ -1,0 +1,247 @@
+"""What an assessment amounts to: counts by reason, and everything that its user should be told."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..damage import Status, explain
+from ..errors import InputError
+from ..feedback import Notes
+from ..names import counted, label_of, listed
+from ..shaking.coverage import Extent, Sites
+from ..shaking.field import GEOMETRIC_MEAN, LARGER, ROCK, ShakingField
+from ..shaking.measures import is_logarithmic, working_unit
+from .assessment import Assessment
+from .curves import Curve
+from .exceedance import curve_values
+from .matching import Match, Matcher
+
+_EXAMPLE_COUNT = 5
+_LISTED_CLASS_COUNT = 12
+# Beyond nearly everything ever recorded, so more likely a wrong unit.
+_IMPLAUSIBLE = {"PGA": 3.0, "PGV": 400.0, "MMI": 12.0}
+_IMPLAUSIBLE_SPECTRAL_G = 8.0
+_IMPLAUSIBLE_SIGMA = 2.0
+_NOTABLE_FLOOR = 0.001
+
+
+class Tally:
+    """Gathers the parts of one run."""
+
+    def __init__(self, matcher: Matcher, shaking: ShakingField) -> None:
+        self._matcher = matcher
+        self._shaking = shaking
+        self.statuses: Counter[str] = Counter()
+        self.used: Counter[Match] = Counter()
+        self.expected = np.zeros(len(matcher.library.states) + 1)
+        self._refused: Counter[Match] = Counter()
+        self._examples: dict[str, list[str]] = {}
+        self._extent: Extent | None = None
+        self._oddities: Counter[str] = Counter()
+
+    @property
+    def assessed(self) -> int:
+        return self.statuses[Status.OK]
+
+    @property
+    def total(self) -> int:
+        return sum(self.statuses.values())
+
+    @property
+    def measures(self) -> list[str]:
+        return sorted({measure for match in self.used for measure in match.measures})
+
+    def add(self, part: Assessment, sites: Sites, ids: Sequence[Any], counts: Floats | None = None) -> None:
+        """Count a part. `counts`, shape (n,), is how many buildings each feature stands for."""
+        damage, is_ok = part.damage, part.damage.is_assessed
+        self.statuses.update(damage.status.tolist())
+        for row in np.flatnonzero(~is_ok).tolist():
+            examples = self._examples.setdefault(damage.status[row], [])
+            if len(examples) < _EXAMPLE_COUNT:
+                examples.append(label_of(ids[row]) or "(blank)")
+            if damage.status[row] in (Status.UNKNOWN_CLASS, Status.UNUSABLE_CURVE):
+                self._refused[part.matches[part.which[row]]] += 1
+        for match, count in zip(part.matches, np.bincount(part.which[is_ok]).tolist()):
+            if count:
+                self.used[match] += count
+        extent = Extent.around(sites.lon, sites.lat)
+        self._extent = extent.joined(self._extent) if extent else self._extent
+
+        weights = np.ones(len(is_ok)) if counts is None else counts
+        is_counted = is_ok & (weights >= 0)
+        self.expected += weights[is_counted] @ damage.state_probabilities[is_counted]
+        self._oddities["uncounted"] += int((is_ok & ~is_counted).sum())
+        self._oddities["crossed"] += int(part.curves_crossed.sum())
+        for slot in damage.shaking:
+            self._oddities["zero"] += int((slot.median == 0).sum())
+            self._oddities["wide"] += int((slot.sigma > _IMPLAUSIBLE_SIGMA).sum())
+            for row in np.flatnonzero(slot.median > min(_IMPLAUSIBLE.values())).tolist():
+                measure = slot.measure[row]
+                self._oddities[measure] += bool(slot.median[row] > _implausible(measure))
+
+    def require_some_result(self, assets_name: str) -> None:
+        """Raise an error that says why, if no asset could be assessed."""
+        if self.total == 0:
+            raise InputError(f"{assets_name} has no features to assess. Check its filter or selection.")
+        if self.assessed == 0:
+            reasons = "\n".join(self._reasons())
+            raise InputError(f"Nothing in {assets_name} can be assessed.\n{reasons}")
+
+    def assumptions(self) -> Notes:
+        """Return what the numbers rest on, and what is doubtful about them."""
+        notes = Notes()
+        self._note_shaking(notes)
+        self._note_curves(notes)
+        return notes
+
+    def outcome(self) -> Notes:
+        """Return the closing counts."""
+        notes = Notes()
+        notes.say(f"Assessed {self.assessed:,} of {counted(self.total)}.")
+        states = ("no damage", *self._matcher.library.states)
+        expected = ", ".join(f"{name} {count:,.1f}" for name, count in zip(states, self.expected))
+        notes.say(f"Expected number in each state: {expected}.")
+        if self._oddities["uncounted"]:
+            notes.warn(f"That leaves out {counted(self._oddities['uncounted'])} with no usable count.")
+        for reason in self._reasons():
+            notes.warn(f"Not assessed: {reason}")
+        return notes
+
+    def _reasons(self) -> list[str]:
+        reasons = []
+        for status, count in self.statuses.most_common():
+            if status != Status.OK:
+                examples = ", ".join(self._examples[status]) + (", …" if count > _EXAMPLE_COUNT else "")
+                line = f"{counted(count)} [{status}] with {explain(status)}. Ids: {examples}."
+                reasons.append("\n  ".join([line, *self._details(status)]))
+        return reasons
+
+    def _details(self, status: str) -> list[str]:
+        if status.startswith(Status.MISSING_MEASURE):
+            return [self._shaking.why_missing(status.partition(": ")[2])]
+        if status == Status.OUTSIDE_SHAKING:
+            coverage = self._shaking.coverage
+            return [
+                f"The assets span {self._extent}.",
+                f"{self._shaking.name} spans {coverage.extent}, and is read by {coverage.method}.",
+                "Check that both cover the same area, and their CRS.",
+            ]
+        refused: Counter[tuple[str, str]] = Counter()
+        for match, count in self._refused.items():
+            if match.status == status:
+                refused[match.label, match.note] += count
+        details = [
+            f"'{label}' ({count:,}): {note or self._suggestion(label)}"
+            for (label, note), count in refused.most_common(_LISTED_CLASS_COUNT)
+        ]
+        if len(refused) > _LISTED_CLASS_COUNT:
+            details.append(
+                f"… and {len(refused) - _LISTED_CLASS_COUNT:,} more; match-classes lists them all."
+            )
+        return details
+
+    def _suggestion(self, label: str) -> str:
+        nearest = self._matcher.nearest(label)
+        if nearest:
+            return f"the nearest known names are {', '.join(nearest)}"
+        return f"nothing like it; known names include {listed(self._matcher.targets, 5)}"
+
+    def _note_shaking(self, notes: Notes) -> None:
+        shaking = self._shaking
+        event = f" ({shaking.event})" if shaking.event else ""
+        notes.say(f"Shaking: {shaking.name}{event}, read by {shaking.coverage.method}.")
+        for measure in self.measures:
+            source = shaking.measures[measure]
+            sigma = f"σ from {source.sigma.column}" if source.sigma else "no σ"
+            notes.say(f"{measure} is from '{source.median.column}', in {source.unit}, with {sigma}.")
+            if source.sigma is None and not shaking.ignores_sigma:
+                advice = (
+                    " Hazus's β of 0.4 leaves shaking variability out." if is_logarithmic(measure) else ""
+                )
+                notes.warn(
+                    f"{measure} has no σ and is taken as exact, which understates rare damage.{advice} "
+                    "Give one (--sigma, --sigma-field or --uncertainty)."
+                )
+            elif source.sigma is not None and source.sigma.column == "STDPGA" and measure != "PGA":
+                notes.warn(f"The ShakeMap has no σ for {measure}, so that of PGA (STDPGA) is used for it.")
+            if self._oddities[measure]:
+                notes.warn(
+                    f"{measure} is above {_implausible(measure):g} {working_unit(measure)} at "
+                    f"{counted(self._oddities[measure])}. Check the unit: are the values really in "
+                    f"{source.unit}?"
+                )
+        if shaking.ignores_sigma:
+            notes.say("Shaking uncertainty was ignored, as asked.")
+        if self._oddities["wide"]:
+            notes.warn(
+                f"σ is above {_IMPLAUSIBLE_SIGMA:g} at {counted(self._oddities['wide'])}. It should be the "
+                "standard deviation of the natural logarithm, usually 0.3 to 0.8."
+            )
+        if self._oddities["zero"]:
+            notes.warn(
+                f"Shaking is exactly 0 at {counted(self._oddities['zero'])}, and is taken as no shaking. "
+                "If 0 stands for no data, make it NULL or the raster's no-data value."
+            )
+        if shaking.site == ROCK:
+            notes.warn(
+                "The shaking is on rock. The curves take motion at the surface, which soil can amplify."
+            )
+        self._note_component(notes)
+
+    def _note_component(self, notes: Notes) -> None:
+        given, expected = self._shaking.component, self._matcher.library.component
+        if given != LARGER or not any(map(is_logarithmic, self.measures)):
+            return
+        remedy = "Values are used as given; --to-geomean converts them."
+        if expected == GEOMETRIC_MEAN:
+            notes.warn(
+                "The shaking is the larger horizontal component, about 15% above the geometric mean that "
+                f"these curves expect, which can nearly double a small probability. {remedy}"
+            )
+        else:
+            notes.warn(
+                "The shaking is the larger horizontal component, about 15% above the geometric mean. "
+                f"The curves do not say which they expect; most take the geometric mean. {remedy}"
+            )
+
+    def _note_curves(self, notes: Notes) -> None:
+        library = self._matcher.library
+        curves = {curve.name: curve for match in self.used for curve, _ in match.parts}
+        notes.say(f"Curves: {len(curves):,} of {library.name}.")
+        if any(match.used_year for match in self.used):
+            notes.say(f"Design level from the year (--code-years): {self._matcher.rules}.")
+        remarks: Counter[str] = Counter()
+        for match, count in self.used.items():
+            remarks.update(dict.fromkeys(filter(None, match.note.split("; ")), count))
+        for remark, count in remarks.most_common():
+            notes.warn(f"{counted(count)}: {remark} (see frag_note).")
+        if self._oddities["crossed"]:
+            notes.warn(
+                f"Curves cross at {counted(self._oddities['crossed'])}. There the milder state's exceedance "
+                "was raised to the severer one's."
+            )
+        short = [name for name, curve in curves.items() if curve.state_count < len(library.states)]
+        if short:
+            notes.warn(
+                f"Curves with fewer states than the library, which never reach the last: {listed(short)}."
+            )
+        floored = [name for name, curve in curves.items() if _floor(curve) > _NOTABLE_FLOOR]
+        if floored:
+            notes.warn(
+                "Curves that keep their first value however weak the shaking, as in OpenQuake, and so "
+                f"overstate damage far from the source: {listed(floored)}. Give them a no-damage limit at or "
+                "above their lowest level."
+            )
+
+
+def _implausible(measure: str) -> float:
+    return _IMPLAUSIBLE.get(measure, _IMPLAUSIBLE_SPECTRAL_G)
+
+
+def _floor(curve: Curve) -> float:
+    return float(curve_values(curve, np.zeros(1))[0, 0])
