@@ -1,0 +1,95 @@
+"""What all our algorithms share: checking their parameters, and reporting errors plainly."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ...core.errors import CancelledError, InputError
+from ..about import ICON_PATH
+from ..compat import tr
+from ..layers.inputs import static_value
+from .job import LAYER_PARAMETER_TYPES, Job, flag_of
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """Subclasses declare `parameters` and implement `execute`, which runs on a worker thread."""
+
+    NAME = ""
+
+    def name(self) -> str:
+        return self.NAME
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON_PATH))
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def parameters(self) -> Iterable[QgsProcessingParameterDefinition]:
+        raise NotImplementedError
+
+    def execute(self, job: Job) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for parameter in self.parameters():
+            self.addParameter(parameter)
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """Leave layers to `capture`: QGIS would turn away a ShakeMap, a number or a messy table."""
+        for definition in self.parameterDefinitions():
+            value = parameters.get(definition.name())
+            is_absent = static_value(value, context) is None
+            if is_absent and definition.defaultValue() is not None:
+                continue
+            if not is_absent and definition.type() in LAYER_PARAMETER_TYPES:
+                continue
+            if not definition.checkValueIsAcceptable(value, context):
+                flag = f"{definition.description()} ({flag_of(definition.name())})"
+                problem = tr("{} is required.") if is_absent else tr("{} cannot be '{}'. {}")
+                return False, problem.format(flag, value, definition.help()).strip()
+        return True, ""
+
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        # An error raised here would reach the user as a traceback, or not at all; it waits for the run.
+        self._job: Job | None = None
+        self._refusal = ""
+        try:
+            is_valid, problem = self.checkParameterValues(parameters, context)
+            if not is_valid:
+                raise InputError(problem)
+            self._job = Job(self, parameters, context)
+        except InputError as error:
+            self._refusal = str(error)
+        return True
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        try:
+            if self._job is None:
+                raise InputError(self._refusal)
+            self._job.start(context, feedback or QgsProcessingFeedback())
+            return self.execute(self._job)
+        except InputError as error:
+            problem = str(error)
+        except CancelledError:
+            problem = tr("Cancelled. Nothing was written.")
+        finally:
+            # Lets go of the inputs' files.
+            self._job = None
+        raise QgsProcessingException(problem)

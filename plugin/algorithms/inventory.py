@@ -1,0 +1,189 @@
+"""The parameters that describe assets and their curves, and reading them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from qgis.core import QgsProcessingParameterMatrix
+
+from ...core.errors import InputError
+from ...core.feedback import Progress
+from ...core.formats.libraries import LIBRARY_COLUMNS, NRML_SUFFIXES, hazus_library, library_from
+from ...core.formats.nrml import read_nrml
+from ...core.formats.table import Table
+from ...core.fragility.hazus import DesignRules, parse_level
+from ...core.fragility.library import Library
+from ...core.fragility.mapping import MAPPING_COLUMNS, ClassMapping, mapping_from_table
+from ...core.fragility.matching import Descriptions, Matcher
+from ...core.names import label_of, listed
+from ...core.roles import INVENTORY_COLUMNS, ROLES, choose_fields
+from ..compat import plain, tr
+from ..layers.features import Batch, Features
+from ..layers.inputs import open_features, open_table
+from . import parameters as declare
+from .job import Job
+
+LEVEL_CHOICES = ("pre", "low", "moderate", "high")
+_MAPPING_HEADER = ("class", "curve", "weight")
+
+
+def field_parameter(role: str) -> str:
+    return f"{role.upper()}_FIELD"
+
+
+def role_labels() -> dict[str, str]:
+    return {
+        "id": tr("Id"),
+        "class": tr("Class or type"),
+        "storeys": tr("Storeys"),
+        "year": tr("Year built"),
+        "level": tr("Design level"),
+        "count": tr("Count"),
+    }
+
+
+def assets_parameter() -> declare.Parameter:
+    return declare.features(
+        "ASSETS",
+        tr("Assets"),
+        tr("Points, lines or polygons, or a table with longitude and latitude columns."),
+    )
+
+
+def reading_parameters() -> Iterator[declare.Parameter]:
+    yield declare.advanced(
+        declare.crs(
+            "CRS", tr("CRS of the assets"), tr("For a layer that has none, or a table not in WGS 84.")
+        )
+    )
+    yield encoding_parameter()
+
+
+def encoding_parameter() -> declare.Parameter:
+    return declare.advanced(
+        declare.text("ENCODING", tr("Text encoding"), tr("For tables that are not Unicode, such as cp1251."))
+    )
+
+
+def curve_parameters() -> Iterator[declare.Parameter]:
+    yield declare.file(
+        "FRAGILITY",
+        tr("Fragility curves"),
+        tr(
+            "A ShakeWise or SimCenter table, or an OpenQuake NRML file. By default, the Hazus building curves."
+        ),
+    )
+    yield declare.file(
+        "MAPPING", tr("Mapping table"), tr("Links your classes to curves: columns class, curve and weight.")
+    )
+    helps = {
+        "id": tr("Names features in messages."),
+        "class": tr("A curve's name, a class of the mapping table, or a Hazus type such as W1 or C1L."),
+        "storeys": tr("Gives the Hazus height class."),
+        "year": tr("Gives the Hazus design level."),
+        "level": tr("A Hazus design level, such as HC or high-code, which takes the place of the year."),
+        "count": tr("How many buildings a feature stands for, in totals."),
+    }
+    for role, label in role_labels().items():
+        parameter = declare.field(field_parameter(role), tr("{} field").format(label), helps[role], "ASSETS")
+        yield parameter if role in ("class", "storeys", "year") else declare.advanced(parameter)
+    rows = QgsProcessingParameterMatrix(
+        "MAPPING_ROWS", tr("Mapping rows"), 1, False, list(_MAPPING_HEADER), optional=True
+    )
+    yield from map(
+        declare.advanced,
+        (
+            declare.switch(
+                "SUGGEST_FIELDS",
+                tr("Suggest fields"),
+                tr("Choose the fields not given by their names."),
+                True,
+            ),
+            declare.explained(rows, tr("Class, curve, weight, class, …; they override the mapping table.")),
+            declare.text(
+                "CODE_YEARS",
+                tr("Benchmark years"),
+                tr("The first years of low-, moderate- and high-code construction."),
+                ",".join(map(str, DesignRules().code_years)),
+            ),
+            declare.choice(
+                "W1_LEVEL",
+                tr("Lowest level of W1"),
+                tr("The least design level that a year gives light wood frames."),
+                LEVEL_CHOICES,
+                "moderate",
+            ),
+            declare.choice(
+                "DEFAULT_LEVEL",
+                tr("Level without a year"),
+                tr("The design level of buildings with no year. With none, they are not assessed."),
+                ("none", *LEVEL_CHOICES),
+                "none",
+            ),
+        ),
+    )
+
+
+def open_assets(job: Job, progress: Progress) -> Features:
+    context = job.context.transformContext()
+    return open_features(job.inputs["ASSETS"], context, INVENTORY_COLUMNS, job.text("ENCODING"), progress)
+
+
+def chosen_fields(job: Job, assets: Features) -> dict[str, str]:
+    """Return the field of each role, and say what was chosen."""
+    given = {role: job.text(field_parameter(role)) for role in ROLES}
+    fields = choose_fields(assets.fields.names(), given, assets.name, suggest=job.is_set("SUGGEST_FIELDS"))
+    if "class" not in fields:
+        raise InputError(
+            f"It is not clear which field of {assets.name} holds the class. "
+            f"Choose the class field (--class-field) from: {listed(assets.fields.names(), 30)}."
+        )
+    choices = (
+        f"{role} = {field}" + ("" if given[role] else " (suggested)") for role, field in fields.items()
+    )
+    job.notes.say(f"Fields of {assets.name}: {', '.join(choices)}.")
+    return fields
+
+
+def describe(batch: Batch, fields: dict[str, str]) -> Descriptions:
+    storeys, years = (batch.numbers(fields[role]) if role in fields else None for role in ("storeys", "year"))
+    levels = batch.columns[fields["level"]] if "level" in fields else None
+    return Descriptions(batch.columns[fields["class"]], storeys, years, levels)
+
+
+def open_matcher(job: Job) -> Matcher:
+    library = _library(job)
+    job.notes.extend(library.notes)
+    years = job.texts("CODE_YEARS")
+    if not all(year.isdecimal() for year in years):
+        raise InputError(f"The benchmark years (--code-years) are {listed(years)}. Give three whole years.")
+    levels = (parse_level(job.text(name)) for name in ("W1_LEVEL", "DEFAULT_LEVEL"))
+    rules = DesignRules(tuple(map(int, years)) or DesignRules().code_years, *levels)
+    return Matcher(library, _mapping(job), rules)
+
+
+def _library(job: Job) -> Library:
+    source = job.inputs.get("FRAGILITY")
+    if source is None:
+        return hazus_library()
+    if isinstance(source, Path) and source.suffix.lower() in NRML_SUFFIXES:
+        return read_nrml(source)
+    return library_from(open_table(source, LIBRARY_COLUMNS, job.text("ENCODING")), job.text("IMT"))
+
+
+def _mapping(job: Job) -> ClassMapping:
+    mapping: ClassMapping = {}
+    if "MAPPING" in job.inputs:
+        table = open_table(job.inputs["MAPPING"], MAPPING_COLUMNS, job.text("ENCODING"))
+        job.notes.extend(table.notes)
+        mapping.update(mapping_from_table(table))
+    given = job.value("MAPPING_ROWS") or []
+    cells = [label_of(plain(cell)) for cell in (given.split(",") if isinstance(given, str) else given)]
+    if any(cells):
+        width = len(_MAPPING_HEADER)
+        if len(cells) % width:
+            raise InputError("The mapping rows (--mapping-rows) must come in threes: class, curve, weight.")
+        rows = enumerate((cells[start : start + width] for start in range(0, len(cells), width)), 1)
+        mapping.update(mapping_from_table(Table.from_rows("The mapping rows", _MAPPING_HEADER, rows)))
+    return mapping

@@ -1,0 +1,124 @@
+"""One run of an algorithm: its arguments, its progress and what it tells the user."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+)
+
+from ...core.errors import CancelledError, InputError
+from ...core.feedback import Note, Notes
+from ...core.formats.numbers import parse_number
+from ..layers.inputs import Input, capture, file_of, source_of, static_value
+from .output import Output
+
+LAYER_PARAMETER_TYPES = ("source", "layer", "file")
+
+
+def flag_of(parameter_name: str) -> str:
+    return "--" + parameter_name.lower().replace("_", "-")
+
+
+class Job:
+    """One run of an algorithm. It is made on the main thread, where it takes snapshots of the layers."""
+
+    def __init__(
+        self, algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> None:
+        self._algorithm, self._parameters, self.context = algorithm, parameters, context
+        self.notes = Notes()
+        self._told: set[Note] = set()
+        self.inputs: dict[str, Input] = {}
+        for definition in algorithm.parameterDefinitions():
+            name = definition.name()
+            if definition.type() in LAYER_PARAMETER_TYPES and self.literal_number(name) is None:
+                captured = capture(parameters.get(name), context, xml_is_ours=definition.type() != "source")
+                if captured is not None:
+                    self.inputs[name] = captured
+        layers = context.project().mapLayers().values() if context.project() else []
+        self._open_layers = [layer.source() if "|" in layer.source() else file_of(layer) for layer in layers]
+
+    def start(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> None:
+        """Take over the context that belongs to the worker thread."""
+        self.context, self.feedback = context, feedback
+
+    def value(self, name: str) -> Any:
+        """Return a parameter's value as given, or None."""
+        return static_value(self._parameters.get(name), self.context)
+
+    def text(self, name: str) -> str:
+        return self._algorithm.parameterAsString(self._parameters, name, self.context).strip()
+
+    def texts(self, name: str) -> list[str]:
+        """Return a list that was given as one, or with commas."""
+        value = self.value(name)
+        items = value if isinstance(value, (list, tuple)) else self.text(name).split(",")
+        return [str(item).strip() for item in items if str(item).strip()]
+
+    def number(self, name: str) -> float | None:
+        """Return a number or its default. Absence stays None, where QGIS would give 0."""
+        value = self.value(name)
+        if value is None:
+            value = self._algorithm.parameterDefinition(name).defaultValue()
+        return None if value is None else float(value)
+
+    def literal_number(self, name: str) -> float | None:
+        """Return the number that was given in place of a map layer, if one was."""
+        value = self.value(name)
+        if self._algorithm.parameterDefinition(name).type() != "layer" or not isinstance(
+            value, (str, int, float)
+        ):
+            return None
+        number = parse_number(str(value))
+        return None if math.isnan(number) else number
+
+    def is_set(self, name: str) -> bool:
+        return self._algorithm.parameterAsBoolean(self._parameters, name, self.context)
+
+    def crs(self, name: str) -> Any:
+        crs = self._algorithm.parameterAsCrs(self._parameters, name, self.context)
+        if isinstance(self.value(name), str) and not crs.isValid():
+            raise InputError(
+                f"'{self.value(name)}' ({flag_of(name)}) is not a CRS. Give one such as EPSG:4326."
+            )
+        return crs
+
+    def settings(self) -> dict[str, Any]:
+        """Return the parameters other than layers and outputs, defaults included, as plain JSON values."""
+        settings: dict[str, Any] = {}
+        for definition in self._algorithm.parameterDefinitions():
+            name = definition.name()
+            value = definition.defaultValue() if self.value(name) is None else self.value(name)
+            if name not in self.inputs and not definition.isDestination() and value is not None:
+                if definition.type() == "crs":
+                    value = self.crs(name).authid() or self.crs(name).toWkt()
+                elif definition.type() == "matrix":
+                    value = self.texts(name)
+                settings[name] = value if isinstance(value, (bool, int, float, list)) else str(value)
+        return settings
+
+    def progress(self, fraction: float) -> None:
+        if self.feedback.isCanceled():
+            raise CancelledError
+        self.feedback.setProgress(100 * fraction)
+
+    def tell(self, notes: Iterable[Note] = ()) -> None:
+        """Add notes, and pass on all that the user has not yet seen."""
+        self.notes.extend(notes)
+        for note in self.notes:
+            if note not in self._told:
+                self._told.add(note)
+                (self.feedback.pushWarning if note.is_warning else self.feedback.pushInfo)(note.text)
+
+    def output(self, name: str) -> Output:
+        """Return a layer output, checked before any work is done."""
+        sources = [source_of(captured) for captured in self.inputs.values()]
+        output = Output(self._algorithm, self._parameters, name, self.context, self.notes)
+        output.check(sources, self._open_layers)
+        return output

@@ -1,0 +1,111 @@
+"""An algorithm's layer output, whether a file, a database table or a layer in memory."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsVectorLayer,
+)
+
+from ...core.errors import InputError
+from ...core.feedback import Notes
+from ..layers.features import Batch
+from ..layers.inputs import static_value
+from ..layers.output import Dresser, FileTarget, write_file
+from ..layers.writers import Schema, Writer, as_features
+
+
+class Output:
+    """A layer output of any provider. `result` is what the algorithm returns for it, once written."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        name: str,
+        context: QgsProcessingContext,
+        notes: Notes,
+    ) -> None:
+        self._algorithm, self._parameters, self._name = algorithm, parameters, name
+        self._context, self._notes = context, notes
+        destination = static_value(parameters.get(name), context)
+        is_temporary = destination is None or destination == "TEMPORARY_OUTPUT"
+        self._target = None if is_temporary else FileTarget.parse(str(destination))
+        self.result = ""
+
+    def check(self, inputs: Sequence[str], open_layers: Sequence[str]) -> None:
+        if self._target is not None:
+            self._target.check(inputs, open_layers)
+
+    @contextlib.contextmanager
+    def writing(self, schema: Schema, dress: Dresser) -> Iterator[Writer]:
+        """Yield a writer. Nothing appears unless the block succeeds; `dress` is called after it."""
+        if self._target is not None:
+            with write_file(self._target, schema, dress, self._notes) as writer:
+                yield writer
+            self.result = self._target.uri
+            definition = self._parameters[self._name]
+            if getattr(definition, "destinationProject", None) is not None:
+                name = definition.destinationName or self._target.layer_name
+                details = QgsProcessingContext.LayerDetails(name, definition.destinationProject, self._name)
+                self._context.addLayerToLoadOnCompletion(self.result, details)
+        else:
+            held = _HeldBatches()
+            yield held
+            self._fill_sink(schema, held.batches)
+            layer = self._context.getMapLayer(self.result)
+            if layer is not None:
+                dress(layer)
+        if self._context.willLoadLayerOnCompletion(self.result):
+            # Processing loads a result without its stored style.
+            self._context.layerToLoadOnCompletionDetails(self.result).setPostProcessor(_Dress.holding(dress))
+
+    def _fill_sink(self, schema: Schema, batches: list[Batch]) -> None:
+        parameters = {**self._parameters, self._name: self._parameters.get(self._name) or "TEMPORARY_OUTPUT"}
+        sink, self.result = self._algorithm.parameterAsSink(
+            parameters, self._name, self._context, schema.fields, schema.wkb_type, schema.crs
+        )
+        if (
+            sink is None
+            or not all(sink.addFeatures(as_features(batch)) for batch in batches)
+            or not sink.flushBuffer()
+        ):
+            reason = sink.lastError() if sink is not None else self.result
+            raise InputError(f"The output could not be written ({reason}). Write it to a GeoPackage instead.")
+
+
+class _HeldBatches:
+    def __init__(self) -> None:
+        self.batches: list[Batch] = []
+
+    def write(self, batch: Batch) -> None:
+        self.batches.append(batch)
+
+    def finish(self) -> None:
+        """There is no file to complete."""
+
+    def close(self) -> None:
+        """There is no file to close."""
+
+
+class _Dress(QgsProcessingLayerPostProcessorInterface):
+    # Without a Python reference, QGIS would call the base class instead.
+    _waiting: list[_Dress] = []  # noqa: RUF012
+
+    @classmethod
+    def holding(cls, dress: Dresser) -> _Dress:
+        processor = cls()
+        processor.dress = dress
+        cls._waiting.append(processor)
+        return processor
+
+    def postProcessLayer(self, layer: QgsVectorLayer, context: Any, feedback: Any) -> None:
+        self.dress(layer)
+        layer.setName(layer.metadata().title() or layer.name())
+        self._waiting.remove(self)

@@ -1,0 +1,85 @@
+"""Short ways to declare parameters. The help text also serves the command line."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterMapLayer,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+
+Parameter = QgsProcessingParameterDefinition
+
+
+def explained(parameter: Parameter, help_text: str) -> Parameter:
+    parameter.setHelp(help_text)
+    return parameter
+
+
+def advanced(parameter: Parameter) -> Parameter:
+    parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
+    return parameter
+
+
+def features(name: str, label: str, help_text: str) -> Parameter:
+    return explained(
+        QgsProcessingParameterFeatureSource(name, label, [QgsProcessing.SourceType.TypeVector]), help_text
+    )
+
+
+def any_layer(name: str, label: str, help_text: str) -> Parameter:
+    return explained(QgsProcessingParameterMapLayer(name, label, optional=True), help_text)
+
+
+def file(name: str, label: str, help_text: str) -> Parameter:
+    return explained(QgsProcessingParameterFile(name, label, optional=True), help_text)
+
+
+def field(name: str, label: str, help_text: str, parent: str) -> Parameter:
+    return explained(
+        QgsProcessingParameterField(name, label, parentLayerParameterName=parent, optional=True), help_text
+    )
+
+
+def text(name: str, label: str, help_text: str, default: str | None = None) -> Parameter:
+    return explained(QgsProcessingParameterString(name, label, default, optional=True), help_text)
+
+
+def number(name: str, label: str, help_text: str, default: float | None = None, **limits: Any) -> Parameter:
+    """`limits` are minValue and maxValue."""
+    types = QgsProcessingParameterNumber.Type
+    kind = types.Integer if isinstance(default, int) else types.Double
+    return explained(
+        QgsProcessingParameterNumber(name, label, kind, default, optional=True, **limits), help_text
+    )
+
+
+def switch(name: str, label: str, help_text: str, default: bool = False) -> Parameter:
+    return explained(QgsProcessingParameterBoolean(name, label, default), help_text)
+
+
+def choice(name: str, label: str, help_text: str, options: Sequence[str], default: str) -> Parameter:
+    return explained(
+        QgsProcessingParameterEnum(name, label, list(options), defaultValue=default, usesStaticStrings=True),
+        help_text,
+    )
+
+
+def crs(name: str, label: str, help_text: str) -> Parameter:
+    return explained(QgsProcessingParameterCrs(name, label, optional=True), help_text)
+
+
+def sink(label: str, help_text: str) -> Parameter:
+    return explained(QgsProcessingParameterFeatureSink("OUTPUT", label), help_text)

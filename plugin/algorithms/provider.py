@@ -1,0 +1,31 @@
+"""The Processing provider."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..about import ICON_PATH, plugin_version
+from .assess import Assess
+from .import_table import ImportTable
+from .match_classes import MatchClasses
+
+ALGORITHMS = (Assess, MatchClasses, ImportTable)
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "shakewise"
+
+    def name(self) -> str:
+        return "ShakeWise"
+
+    def versionInfo(self) -> str:
+        return plugin_version()
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON_PATH))
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())

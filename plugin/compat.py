@@ -1,0 +1,69 @@
+"""What differs between the QGIS, Qt and GDAL versions that we support."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any
+
+from osgeo import gdal
+from qgis.core import Qgis, QgsField
+from qgis.PyQt.QtCore import QCoreApplication, QMetaType, QVariant
+
+_QT_TYPE_NAMES: dict[type, tuple[str, str]] = {
+    int: ("LongLong", "LongLong"),
+    float: ("Double", "Double"),
+    str: ("String", "QString"),
+}
+# Qt's type ids, which are the same numbers in QVariant and QMetaType: bool, integers, double, string.
+INTEGER_TYPE_IDS = frozenset({2, 3, 4})
+DOUBLE_TYPE_ID = 6
+STRING_TYPE_ID = 10
+PLAIN_TYPE_IDS = frozenset({1, *INTEGER_TYPE_IDS, DOUBLE_TYPE_ID, STRING_TYPE_ID})
+
+
+def tr(text: str) -> str:
+    return QCoreApplication.translate("ShakeWise", text)
+
+
+def make_field(name: str, python_type: type) -> QgsField:
+    """Return a field for int, float or str. QGIS 3.22 imports QMetaType, but QgsField rejects it."""
+    old, new = _QT_TYPE_NAMES[python_type]
+    is_new = Qgis.QGIS_VERSION_INT >= 33800
+    return QgsField(name, getattr(QMetaType.Type, new) if is_new else getattr(QVariant, old))
+
+
+def type_id(field: QgsField) -> int:
+    kind = field.type()
+    return int(getattr(kind, "value", kind))
+
+
+def plain(value: Any) -> Any:
+    """Return None for QGIS's NULL, which under Qt5 is a QVariant."""
+    return None if isinstance(value, QVariant) and value.isNull() else value
+
+
+@contextlib.contextmanager
+def gdal_errors() -> Iterator[None]:
+    """Keep GDAL quiet, and raise RuntimeError if a call failed, whatever mode other plugins set."""
+    mode = (
+        gdal.ExceptionMgr(useExceptions=False) if hasattr(gdal, "ExceptionMgr") else contextlib.nullcontext()
+    )
+    failures: list[str] = []
+
+    def collect(severity: int, _number: int, message: str) -> None:
+        if severity >= gdal.CE_Failure:
+            failures.append(message)
+
+    with mode:
+        gdal.PushErrorHandler(collect)
+        try:
+            yield
+        except AttributeError:
+            # A failed call returns None, and the block then trips over it.
+            if not failures:
+                raise
+        finally:
+            gdal.PopErrorHandler()
+    if failures:
+        raise RuntimeError(failures[0])

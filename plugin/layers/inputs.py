@@ -1,0 +1,177 @@
+"""From a Processing parameter's value to something that can be read.
+
+`capture` runs on the main thread and is quick. What it returns is then read on the worker.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any, Union
+
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeatureRequest,
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProperty,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+
+from ...core.errors import InputError
+from ...core.feedback import Progress, no_progress
+from ...core.formats.delimited import TEXT_SUFFIXES, read_table
+from ...core.formats.libraries import NRML_SUFFIXES
+from ...core.formats.shakemap import is_shakemap_path
+from ...core.formats.table import Table
+from ...core.names import listed
+from ..compat import plain
+from .features import Features, LayerFeatures, TableFeatures
+from .raster import Raster
+from .spreadsheets import SPREADSHEET_SUFFIXES, read_spreadsheet
+
+# A path is a file for one of our own readers.
+Input = Union[Path, LayerFeatures, Raster]
+TABLE_SUFFIXES = (*TEXT_SUFFIXES, *SPREADSHEET_SUFFIXES)
+
+
+def static_value(value: Any, context: QgsProcessingContext) -> Any:
+    """Unwrap what models and dialogs put around a value. None stands for any kind of absence."""
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = value.source
+    elif isinstance(value, QgsProcessingOutputLayerDefinition):
+        value = value.sink
+    if isinstance(value, QgsProperty):
+        value = value.value(context.expressionContext())[0]
+    if isinstance(value, os.PathLike):
+        value = os.fspath(value)
+    value = plain(value)
+    return None if isinstance(value, str) and not value.strip() else value
+
+
+def capture(value: Any, context: QgsProcessingContext, *, xml_is_ours: bool = True) -> Input | None:
+    """Return the file, or a snapshot of the layer, that a parameter's value stands for."""
+    target = static_value(value, context)
+    if target is None:
+        return None
+    if not isinstance(target, QgsMapLayer):
+        path = Path(str(target))
+        is_xml = path.suffix.lower() in NRML_SUFFIXES or is_shakemap_path(path)
+        is_ours = path.suffix.lower() in TABLE_SUFFIXES or (is_xml and xml_is_ours)
+        if is_ours and os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on long layer URIs
+            return path
+        target = _layer(str(target), context)
+    if not target.isValid():
+        raise InputError(f"The layer {target.name()} cannot be read. Repair its data source.")
+    if isinstance(target, QgsRasterLayer):
+        return Raster(target, context.transformContext())
+    if not isinstance(target, QgsVectorLayer):
+        raise InputError(f"{target.name()} is neither a vector layer nor a raster. Choose another.")
+    request = _request(value, target)
+    if request is None and _is_bare_text_file(target):
+        return Path(file_of(target))
+    return LayerFeatures(target, context.transformContext(), request)
+
+
+def file_of(layer: QgsMapLayer) -> str:
+    """Return the path of a layer's file, or a blank."""
+    return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path") or ""
+
+
+def source_of(captured: Input) -> str:
+    return str(captured.resolve()) if isinstance(captured, Path) else captured.source
+
+
+def open_table(
+    captured: Input, known_columns: Collection[str], encoding: str = "", progress: Progress = no_progress
+) -> Table:
+    """Return any tabular input as a table."""
+    if isinstance(captured, Raster):
+        raise InputError(f"{captured.name} is a raster. Give a vector layer or a table.")
+    if isinstance(captured, LayerFeatures):
+        return captured.as_table()
+    if captured.suffix.lower() in SPREADSHEET_SUFFIXES:
+        return read_spreadsheet(captured, known_columns)
+    if captured.suffix.lower() not in TEXT_SUFFIXES:
+        raise InputError(f"{captured.name} is not a table. Give a CSV file, a spreadsheet or a layer.")
+    return read_table(captured, known_columns, encoding or None, progress)
+
+
+def open_features(
+    captured: Input,
+    context: QgsCoordinateTransformContext,
+    known_columns: Collection[str],
+    encoding: str = "",
+    progress: Progress = no_progress,
+) -> Features:
+    """Return any vector or tabular input as features."""
+    if isinstance(captured, LayerFeatures):
+        return captured
+    return TableFeatures(
+        open_table(captured, known_columns, encoding, progress), source_of(captured), context
+    )
+
+
+def sublayer_names(path: str) -> list[str]:
+    """Return the vector layers in a file, without the table of styles."""
+    details = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(path)
+    return [name for name in dict.fromkeys(detail.name() for detail in details) if name != "layer_styles"]
+
+
+def _layer(text: str, context: QgsProcessingContext) -> QgsMapLayer:
+    loaded = QgsProcessingUtils.mapLayerFromString(text, context, False)
+    if loaded is not None:
+        return loaded
+    is_file = os.path.exists(text)  # noqa: PTH110
+    names = sublayer_names(text) if is_file else []
+    if len(names) > 1:
+        raise InputError(
+            f"{Path(text).name} holds several layers: {listed(names, 20)}. "
+            f'Name one, as in "{Path(text).name}|layername={names[0]}".'
+        )
+    layer = QgsProcessingUtils.mapLayerFromString(text, context, True)
+    if layer is None:
+        if is_file:
+            raise InputError(f"QGIS cannot read {text}. Check that it is whole, and a layer or a table.")
+        raise InputError(f"{text} does not exist, as a file or as a layer. Check the name.")
+    return layer
+
+
+def _request(value: Any, layer: QgsVectorLayer) -> QgsFeatureRequest | None:
+    """Return the request for the part of the layer that was asked for, or None for all of it."""
+    if not isinstance(value, QgsProcessingFeatureSourceDefinition):
+        return None
+    # Expression filters came with QGIS 3.32.
+    expression = getattr(value, "filterExpression", "")
+    if not (value.selectedFeaturesOnly or expression or value.featureLimit >= 0):
+        return None
+    request = QgsFeatureRequest()
+    if expression:
+        request.setFilterExpression(expression)
+        request.setExpressionContext(layer.createExpressionContext())
+    if value.selectedFeaturesOnly:
+        ids = set(layer.selectedFeatureIds())
+        if expression:
+            ids &= {feature.id() for feature in layer.getFeatures(request)}
+        if not ids:
+            raise InputError(
+                f"Nothing is selected in {layer.name()}. Select features, or use the whole layer."
+            )
+        request = QgsFeatureRequest().setFilterFids(sorted(ids))
+    return request.setLimit(value.featureLimit)
+
+
+def _is_bare_text_file(layer: QgsVectorLayer) -> bool:
+    """Tell a CSV that was dropped into QGIS as it is, which our reader copes with better."""
+    return (
+        layer.providerType() == "ogr"
+        and Path(layer.source()).suffix.lower() in TEXT_SUFFIXES
+        and not (layer.isSpatial() or layer.isModified() or layer.subsetString())
+        and layer.fields().names() == layer.dataProvider().fields().names()
+    )

@@ -1,0 +1,62 @@
+"""What a layer says of its origin, kept in its QGIS metadata."""
+
+from __future__ import annotations
+
+import json
+
+from qgis.core import QgsLayerMetadata, QgsMapLayer
+
+from ...core.record import DamageRecord
+
+# Keyword vocabularies. Any layer can be marked, under Properties > Metadata > Keywords.
+NATURE_KEYWORD = "shakewise:nature"
+_KIND_KEYWORD = "shakewise:kind"
+_RECORD_PREFIX = "ShakeWise record: "
+
+
+def nature_of(layer: QgsMapLayer) -> str:
+    """Return a word such as `synthetic` if the layer is marked as not real data."""
+    return ", ".join(layer.metadata().keywords(NATURE_KEYWORD))
+
+
+def describe(title: str, abstract: str, nature: str = "") -> QgsLayerMetadata:
+    metadata = QgsLayerMetadata()
+    metadata.setTitle(title)
+    metadata.setAbstract(abstract)
+    metadata.setType("dataset")
+    if nature:
+        metadata.addKeywords(NATURE_KEYWORD, [nature])
+    return metadata
+
+
+def damage_title(record: DamageRecord) -> str:
+    shaking = record.shaking["event"] or record.shaking["name"]
+    title = f"Damage of {record.inputs['assets']['name']} under {shaking}"
+    return f"{title} [{', '.join(record.natures)}]" if record.natures else title
+
+
+def damage_metadata(record: DamageRecord) -> QgsLayerMetadata:
+    """Return the provenance in words, and whole as the last item of the history."""
+    notes = [("Warning: " if note.is_warning else "") + note.text for note in record.notes]
+    metadata = describe(damage_title(record), "\n".join(notes), record.inputs["assets"]["nature"])
+    metadata.addKeywords(_KIND_KEYWORD, ["damage"])
+    metadata.setHistory(
+        [
+            f"Assessed on {record.created} with " + ", ".join(map(" ".join, record.versions.items())),
+            "Inputs: " + json.dumps(record.inputs, ensure_ascii=False),
+            "Parameters: " + json.dumps(record.parameters, ensure_ascii=False),
+            _RECORD_PREFIX + record.to_json(),
+        ]
+    )
+    return metadata
+
+
+def is_damage_layer(layer: QgsMapLayer) -> bool:
+    return layer.isValid() and "damage" in layer.metadata().keywords(_KIND_KEYWORD)
+
+
+def record_of(layer: QgsMapLayer) -> DamageRecord | None:
+    for item in reversed(layer.metadata().history()):
+        if item.startswith(_RECORD_PREFIX):
+            return DamageRecord.from_json(item.removeprefix(_RECORD_PREFIX))
+    return None

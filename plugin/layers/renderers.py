@@ -1,0 +1,166 @@
+"""The styles of a damage layer. Breaks are fixed, so that any two maps compare."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from qgis.core import (
+    QgsFillSymbol,
+    QgsGradientColorRamp,
+    QgsGradientStop,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsProperty,
+    QgsRuleBasedRenderer,
+    QgsSymbol,
+    QgsSymbolLayer,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ..compat import tr
+
+EXCEEDANCE, LIKELIEST, MEAN = "exceedance", "likeliest", "mean"
+PROBABILITY_BREAKS = (0.01, 0.05, 0.10, 0.25, 0.50, 0.75)
+
+# After ColorBrewer's YlOrRd (Brewer and Harrower). Lightness falls all along it, so that its order
+# survives colour blindness and grey print.
+_RAMP = ("#ffffcc", "#ffe692", "#febf5a", "#fd8d3c", "#f43d25", "#c00624", "#67001f")
+_NOT_ASSESSED = "#2b6cb0"
+_STYLE_PROPERTY = "shakewise/style"
+# Beyond this scale, a house is smaller than its outline.
+_CITY_SCALE = 9000
+
+
+@dataclass(frozen=True)
+class DamageStyle:
+    """What a map shows. `state`, from 1, matters only for exceedance."""
+
+    mode: str = EXCEEDANCE
+    state: int = 1
+
+
+def default_style(states: Sequence[str]) -> DamageStyle:
+    """The second state, moderate in Hazus, is where buildings begin to need an inspection."""
+    return DamageStyle(EXCEEDANCE, min(2, len(states)))
+
+
+def style_of(layer: QgsVectorLayer, states: Sequence[str]) -> DamageStyle:
+    mode, _, state = str(layer.customProperty(_STYLE_PROPERTY, "")).partition(" ")
+    return DamageStyle(mode, int(state)) if state.isdecimal() else default_style(states)
+
+
+def ramp_colors(count: int) -> list[QColor]:
+    stops = [QgsGradientStop(index / (len(_RAMP) - 1), QColor(name)) for index, name in enumerate(_RAMP)]
+    ramp = QgsGradientColorRamp(QColor(_RAMP[0]), QColor(_RAMP[-1]), False, stops[1:-1])
+    return [ramp.color(index / max(count - 1, 1)) for index in range(count)]
+
+
+def legend_title(states: Sequence[str], style: DamageStyle) -> str:
+    if style.mode == LIKELIEST:
+        return tr("Likeliest damage state")
+    if style.mode == MEAN:
+        return tr("Mean damage state (0 to {})").format(len(states))
+    if style.state == len(states):
+        return tr("Chance of {} damage").format(states[-1])
+    return tr("Chance of {} damage or worse").format(states[style.state - 1])
+
+
+def style_damage(layer: QgsVectorLayer, states: Sequence[str], style: DamageStyle) -> None:
+    """Draw the layer in classes, the worst on top, with its own symbol for what was not assessed."""
+    classes = _classes(states, style)
+    heading = QgsRuleBasedRenderer.Rule(None, label=legend_title(states, style))
+    for rank, (color, (label, condition)) in enumerate(zip(ramp_colors(len(classes)), classes)):
+        symbol = _symbol(layer.geometryType(), color)
+        symbol.symbolLayer(0).setRenderingPass(rank)
+        heading.appendChild(QgsRuleBasedRenderer.Rule(symbol, filterExp=condition, label=label))
+    missing = _not_assessed_symbol(layer.geometryType())
+    missing.symbolLayer(0).setRenderingPass(len(classes))
+    root = QgsRuleBasedRenderer.Rule(None)
+    root.appendChild(heading)
+    root.appendChild(
+        QgsRuleBasedRenderer.Rule(missing, filterExp='"mean_ds" IS NULL', label=tr("Not assessed"))
+    )
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+    layer.setCustomProperty(_STYLE_PROPERTY, f"{style.mode} {style.state}")
+
+
+def _classes(states: Sequence[str], style: DamageStyle) -> list[tuple[str, str]]:
+    """Return each class's label and condition, mildest first. NULL meets no condition."""
+    if style.mode == LIKELIEST:
+        names = [tr("no damage"), *states]
+        # A tie goes to the severer state.
+        return [
+            (
+                name,
+                " AND ".join(
+                    f'"p_ds{k}" {">=" if j < k else ">"} "p_ds{j}"' for j in range(len(names)) if j != k
+                ),
+            )
+            for k, name in enumerate(names)
+        ]
+    if style.mode == MEAN:
+        field = "mean_ds"
+        breaks: Sequence[float] = [0.1, 0.5, *(k / 2 for k in range(2, min(2 * len(states), 5)))]
+        breaks = [*breaks, *range(3, len(states))]
+        texts = [f"{value:g}" for value in breaks]
+    else:
+        field, breaks = f"pe_ds{style.state}", PROBABILITY_BREAKS
+        texts = [f"{value:.0%}" for value in breaks]
+    return [
+        (tr("under {}").format(texts[0]), f'"{field}" < {breaks[0]}'),
+        *(
+            (
+                tr("{} to {}").format(*texts[i : i + 2]),
+                f'"{field}" >= {breaks[i]} AND "{field}" < {breaks[i + 1]}',
+            )
+            for i in range(len(breaks) - 1)
+        ),
+        (tr("{} or more").format(texts[-1]), f'"{field}" >= {breaks[-1]}'),
+    ]
+
+
+def _symbol(geometry_type: object, color: QColor) -> QgsSymbol:
+    edge = color.darker(150).name()
+    if geometry_type == QgsWkbTypes.GeometryType.LineGeometry:
+        # The palest classes need more weight than a fill does to show on white.
+        shade = color.darker(112) if color.lightnessF() > 0.75 else color
+        return QgsLineSymbol.createSimple({"color": shade.name(), "width": "1.3", "capstyle": "round"})
+    if geometry_type == QgsWkbTypes.GeometryType.PolygonGeometry:
+        symbol = QgsFillSymbol.createSimple(
+            {"color": color.name(), "outline_color": edge, "outline_width": "0.2"}
+        )
+        # From afar the outline is the building, so it takes the fill's colour and enough width to be seen.
+        far = f"@map_scale > {_CITY_SCALE}"
+        _define(symbol, "StrokeColor", f"if({far}, '{color.darker(106).name()}', '{edge}')")
+        _define(symbol, "StrokeWidth", f"if({far}, 0.35, 0.2)")
+        return symbol
+    symbol = QgsMarkerSymbol.createSimple(
+        {
+            "name": "circle",
+            "color": color.name(),
+            "outline_color": edge,
+            "outline_width": "0.1",
+            "size": "2.6",
+        }
+    )
+    _define(symbol, "Size", "clamp(1.1, 3.4 * sqrt(3000 / @map_scale), 3.4)")
+    _define(symbol, "StrokeColor", f"if(@map_scale > {_CITY_SCALE}, '{color.darker(112).name()}', '{edge}')")
+    return symbol
+
+
+def _not_assessed_symbol(geometry_type: object) -> QgsSymbol:
+    """Differs from every class in both hue and form."""
+    if geometry_type == QgsWkbTypes.GeometryType.LineGeometry:
+        return QgsLineSymbol.createSimple({"color": _NOT_ASSESSED, "width": "0.7", "line_style": "dash"})
+    outline = {"color": _NOT_ASSESSED, "outline_color": _NOT_ASSESSED, "outline_width": "0.35"}
+    if geometry_type == QgsWkbTypes.GeometryType.PolygonGeometry:
+        return QgsFillSymbol.createSimple({**outline, "style": "diagonal_x"})
+    return QgsMarkerSymbol.createSimple({**outline, "name": "cross2", "size": "2"})
+
+
+def _define(symbol: QgsSymbol, name: str, expression: str) -> None:
+    key = getattr(QgsSymbolLayer.Property, f"Property{name}")
+    symbol.symbolLayer(0).setDataDefinedProperty(key, QgsProperty.fromExpression(expression))

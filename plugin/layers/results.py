@@ -1,0 +1,64 @@
+"""Joining a damage result to the features that it belongs to."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from qgis.core import QgsField, QgsFields, QgsVectorLayer
+
+from ...core.damage import DamageResult, ResultField, earlier_result_names, is_result_name, result_fields
+from ...core.feedback import Notes
+from ...core.names import unused_name
+from ...core.record import DamageRecord
+from ..compat import make_field
+from .features import Batch, Features
+from .provenance import damage_metadata
+from .renderers import default_style, style_damage
+from .writers import Schema
+
+
+class ResultLayout:
+    """The assets' fields followed by the result's.
+
+    An earlier result's fields are replaced. Any other field with a result's name is kept as `in_<name>`.
+    """
+
+    def __init__(self, assets: Features, added: Sequence[ResultField], notes: Notes) -> None:
+        names = assets.fields.names()
+        earlier = earlier_result_names(names)
+        if earlier:
+            notes.say(f"{assets.name} holds an earlier result, whose fields are replaced.")
+        self._kept = [name for name in names if name not in earlier]
+        fields = QgsFields()
+        for name in self._kept:
+            field = QgsField(assets.fields.field(name))
+            if is_result_name(name):
+                field.setName(unused_name(f"in_{name}", [*names, *fields.names()]))
+            else:
+                field.setName(unused_name(name, fields.names()))
+            if field.name() != name:
+                notes.warn(f"The field '{name}' is kept as '{field.name()}', since its name is taken.")
+            fields.append(field)
+        for result_field in added:
+            fields.append(make_field(result_field.name, result_field.type))
+        key_field = assets.key_field if assets.key_field in fields.names() else None
+        self.schema = Schema(fields, assets.wkb_type, assets.crs, assets.context, key_field)
+
+    def join(self, batch: Batch, result: DamageResult) -> Batch:
+        columns = [*(batch.columns[name] for name in self._kept), *result.columns()]
+        return replace(batch, columns=dict(zip(self.schema.fields.names(), columns)), table=None)
+
+
+def dress_damage(layer: QgsVectorLayer, record: DamageRecord) -> None:
+    """Give a result layer its aliases, metadata and first style."""
+    slots = max(
+        [1, *(len({record.curves[name].measure for name, _ in mix}) for mix in record.mixtures.values())]
+    )
+    for field in result_fields(record.states, slots):
+        index = layer.fields().lookupField(field.name)
+        if index >= 0:
+            layer.setFieldAlias(index, field.alias)
+    layer.setMetadata(damage_metadata(record))
+    if layer.isSpatial():
+        style_damage(layer, record.states, default_style(record.states))
