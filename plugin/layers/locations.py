@@ -23,6 +23,7 @@ from ...core.errors import InputError
 
 # Longer than this, a feature can see shaking that differs much from that at its middle.
 LONG_FEATURE_KM = 2.0
+_NOWHERE = (math.nan, math.nan, 0.0)
 _KM_PER_DEGREE = 111.2
 _POINT_WKB = np.dtype([("order", "u1"), ("type", "<u4"), ("x", "<f8"), ("y", "<f8")])
 _LINE_WKB_HEADER_BYTES = 9
@@ -85,6 +86,30 @@ def geometry_of(wkb: bytes | None) -> QgsGeometry:
     return geometry
 
 
+def _point_coordinates(wkbs: Sequence[bytes | None]) -> Floats | None:
+    """Return x and y, shape (2, n), if every geometry is a 2D point or absent."""
+    present = [wkb for wkb in wkbs if wkb is not None]
+    if not set(map(len, present)) <= {_POINT_WKB.itemsize}:
+        return None
+    points = np.frombuffer(b"".join(present), _POINT_WKB)
+    coordinates = np.full((2, len(wkbs)), np.nan)
+    coordinates[:, np.array([wkb is not None for wkb in wkbs], bool)] = points["x"], points["y"]
+    return coordinates
+
+
+def bounding_boxes(wkbs: Sequence[bytes | None]) -> Floats:
+    """Return least x, greatest x, least y and greatest y, shape (n, 4), NaN where there is no geometry."""
+    coordinates = _point_coordinates(wkbs)
+    if coordinates is not None:
+        return coordinates[[0, 0, 1, 1]].T
+    boxes = np.full((len(wkbs), 4), np.nan)
+    for row, wkb in enumerate(wkbs):
+        if wkb is not None:
+            box = geometry_of(wkb).boundingBox()
+            boxes[row] = box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum()
+    return boxes
+
+
 @dataclass(frozen=True)
 class Places:
     """WGS 84 degrees, shape (n,), NaN where `status` is not `ok`. `long_count` is of long features."""
@@ -101,7 +126,9 @@ class Locator:
     Shapes are transformed first and reduced after, so that the place does not depend on the CRS.
     """
 
-    def __init__(self, crs: QgsCoordinateReferenceSystem, context: QgsCoordinateTransformContext, owner: str):
+    def __init__(
+        self, crs: QgsCoordinateReferenceSystem, context: QgsCoordinateTransformContext, owner: str
+    ) -> None:
         self._transform = transform_between(crs, wgs84(), context, owner)
 
     def of_points(self, x: Floats, y: Floats, is_present: Flags) -> Places:
@@ -109,27 +136,23 @@ class Locator:
 
     def of_wkbs(self, wkbs: Sequence[bytes | None]) -> Places:
         is_present = np.array([wkb is not None for wkb in wkbs], bool)
-        present = [wkb for wkb in wkbs if wkb is not None]
-        x, y = np.full((2, len(wkbs)), np.nan)
-        if set(map(len, present)) <= {_POINT_WKB.itemsize}:
-            points = np.frombuffer(b"".join(present), _POINT_WKB)
-            x[is_present], y[is_present] = points["x"], points["y"]
-            return self.of_points(x, y, is_present)
-        x[is_present], y[is_present], spans = np.array([self._middle(geometry_of(wkb)) for wkb in present]).T
+        coordinates = _point_coordinates(wkbs)
+        if coordinates is not None:
+            return self.of_points(coordinates[0], coordinates[1], is_present)
+        x, y, spans = np.array([self._middle(geometry_of(wkb)) if wkb else _NOWHERE for wkb in wkbs]).T
         return _places(x, y, is_present, int((spans > LONG_FEATURE_KM).sum()))
 
     def _middle(self, geometry: QgsGeometry) -> tuple[float, float, float]:
         """Return the longitude and latitude of a shape's middle, and its span in km."""
-        nowhere = (math.nan, math.nan, 0.0)
         if QgsWkbTypes.isCurvedType(geometry.wkbType()):
             geometry.convertToStraightSegment()
         try:
             geometry.transform(self._transform)
         except QgsCsException:
-            return nowhere
+            return _NOWHERE
         box = geometry.boundingBox()
         if not (box.yMinimum() >= -90 and box.yMaximum() <= 90):
-            return nowhere
+            return _NOWHERE
         if box.width() > 180:
             _unwrap(geometry)
             box = geometry.boundingBox()

@@ -18,8 +18,9 @@ from ...core.errors import InputError
 from ...core.feedback import Notes
 from ...core.names import listed
 from ..compat import gdal_errors
+from .geopackage import literal
 from .inputs import sublayer_names
-from .writers import Schema, Writer, geopackage_columns, literal, open_writer
+from .writers import Schema, Writer, geopackage_columns, open_writer
 
 # Gives a layer its style, aliases and metadata.
 Dresser = Callable[[QgsVectorLayer], None]

@@ -4,13 +4,10 @@ from __future__ import annotations
 
 import csv
 import json
-import sqlite3
-import struct
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
-from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
@@ -26,8 +23,9 @@ from ...core.feedback import Notes
 from ...core.formats.table import spreadsheet_safe
 from ...core.names import SHAPEFILE_NAME_LENGTH, listed, unused_name
 from ...core.roles import coordinate_fields
-from ..compat import DOUBLE_TYPE_ID, INTEGER_TYPE_IDS, PLAIN_TYPE_IDS, STRING_TYPE_ID, gdal_errors, type_id
+from ..compat import DOUBLE_TYPE_ID, INTEGER_TYPE_IDS, PLAIN_TYPE_IDS, STRING_TYPE_ID, type_id
 from .features import Batch
+from .geopackage import GeoPackageFiller
 from .locations import geometry_of
 
 _SHAPEFILE_TEXT_BYTES = 254
@@ -60,12 +58,24 @@ def open_writer(path: Path, layer_name: str, schema: Schema, notes: Notes) -> Wr
     suffix = path.suffix.lower()
     if suffix == ".csv":
         return _CsvWriter(path, schema, notes)
-    is_plain = all(type_id(field) in PLAIN_TYPE_IDS for field in schema.fields)
-    is_flat = schema.wkb_type == QgsWkbTypes.flatType(schema.wkb_type)
-    is_simple = schema.wkb_type != QgsWkbTypes.Type.Unknown and not QgsWkbTypes.isCurvedType(schema.wkb_type)
-    if suffix == ".gpkg" and is_plain and is_flat and is_simple:
-        return _BulkGeoPackageWriter(path, layer_name, schema, notes)
+    if suffix == ".gpkg" and _is_plain(schema):
+        _QgisWriter(path, layer_name, schema, notes).finish()
+        return GeoPackageFiller(path, layer_name, geopackage_columns(schema)[0], schema.fields.names())
     return _QgisWriter(path, layer_name, schema, notes)
+
+
+def _is_plain(schema: Schema) -> bool:
+    """Tell whether the fields are numbers and text, and the shapes 2D and straight-edged."""
+    kinds = QgsWkbTypes.Type
+    shapes = (
+        kinds.Point,
+        kinds.LineString,
+        kinds.Polygon,
+        kinds.MultiPoint,
+        kinds.MultiLineString,
+        kinds.MultiPolygon,
+    )
+    return schema.wkb_type in shapes and all(type_id(field) in PLAIN_TYPE_IDS for field in schema.fields)
 
 
 def as_features(batch: Batch) -> list[QgsFeature]:
@@ -79,14 +89,6 @@ def as_features(batch: Batch) -> list[QgsFeature]:
     return features
 
 
-def quoted(identifier: str) -> str:
-    return '"' + identifier.replace('"', '""') + '"'
-
-
-def literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
-
-
 def geopackage_columns(schema: Schema) -> tuple[str, str]:
     """Return names for the id and geometry columns that no ordinary field has."""
     names = schema.fields.names()
@@ -96,15 +98,14 @@ def geopackage_columns(schema: Schema) -> tuple[str, str]:
 class _QgisWriter:
     """Any format and field type, through QGIS."""
 
-    def __init__(self, path: Path, layer_name: str, schema: Schema, notes: Notes, *, indexed: bool = True):
+    def __init__(self, path: Path, layer_name: str, schema: Schema, notes: Notes) -> None:
         options = QgsVectorFileWriter.SaveVectorOptions()
         options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix.lower())
         options.layerName, options.fileEncoding = layer_name, "UTF-8"
         self._notes, self._is_shapefile = notes, options.driverName == "ESRI Shapefile"
         if options.driverName == "GPKG":
             key, geometry = geopackage_columns(schema)
-            index = "YES" if indexed else "NO"
-            options.layerOptions = [f"FID={key}", f"GEOMETRY_NAME={geometry}", f"SPATIAL_INDEX={index}"]
+            options.layerOptions = [f"FID={key}", f"GEOMETRY_NAME={geometry}"]
         elif options.driverName == "GeoJSON" and not schema.crs.authid().startswith("EPSG:"):
             # GeoJSON can name only an EPSG code, so any other CRS is transformed to WGS 84.
             options.layerOptions = ["RFC7946=YES", "COORDINATE_PRECISION=12"]
@@ -138,53 +139,6 @@ class _QgisWriter:
             message = self._writer.errorMessage()
             self.close()
             raise OSError(message)
-
-
-class _BulkGeoPackageWriter:
-    """Plain fields and 2D shapes, several times faster than feature by feature.
-
-    QGIS makes the empty layer and GDAL indexes it; only the rows go straight into SQLite.
-    """
-
-    def __init__(self, path: Path, layer_name: str, schema: Schema, notes: Notes) -> None:
-        _QgisWriter(path, layer_name, schema, notes, indexed=False).finish()
-        self._path, self._layer_name = path, layer_name
-        self._connection = sqlite3.connect(path)
-        # The file is private until it is complete, so it needs no journal.
-        self._connection.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;")
-        self._geometry = self._connection.execute(
-            "SELECT column_name, srs_id FROM gpkg_geometry_columns WHERE table_name = ?", (layer_name,)
-        ).fetchone()
-        names = schema.fields.names()
-        if self._geometry:
-            names.append(self._geometry[0])
-            # GeoPackage binary: magic, version 0, little-endian with no envelope, the CRS; then the WKB.
-            self._header = struct.pack("<2sBBi", b"GP", 0, 1, self._geometry[1])
-        columns, slots = ", ".join(map(quoted, names)), ", ".join("?" * len(names))
-        # Names are quoted, and values are bound.
-        self._insert = f"INSERT INTO {quoted(layer_name)} ({columns}) VALUES ({slots})"  # nosec B608
-
-    def write(self, batch: Batch) -> None:
-        columns = list(batch.columns.values())
-        if self._geometry:
-            columns.append([wkb and bytearray(self._header + wkb) for wkb in batch.wkbs])
-        self._connection.executemany(self._insert, zip(*columns))
-
-    def finish(self) -> None:
-        self._connection.commit()
-        self.close()
-        if self._geometry:
-            with gdal_errors():
-                dataset = gdal.OpenEx(
-                    str(self._path), gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR
-                )
-                names = f"{literal(self._layer_name)}, {literal(self._geometry[0])}"
-                dataset.ReleaseResultSet(dataset.ExecuteSQL(f"SELECT CreateSpatialIndex({names})"))
-                dataset.ExecuteSQL(f"RECOMPUTE EXTENT ON {self._layer_name}")
-                del dataset
-
-    def close(self) -> None:
-        self._connection.close()
 
 
 class _CsvWriter:

@@ -1,0 +1,156 @@
+"""`assess` beside OpenQuake's scenario_damage: whole process, file to file, in one run."""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from shakewise.benchmarks.workload import make_inventory, write_workload
+from shakewise.core.formats.libraries import hazus_library, read_library
+from shakewise.core.formats.shakemap import read_shakemap
+from shakewise.core.fragility.assessment import assess
+from shakewise.core.fragility.matching import Descriptions, Matcher
+from shakewise.core.shaking.coverage import Sites
+
+ROOT = Path(__file__).parents[1]
+# Assets: the greatest share of OpenQuake's time.
+TIME_TARGETS = {32_334: 0.4, 1_000_000: 1.0}
+MEMORY_TARGET_MB = 1000
+ENGINE_ASSETS, ENGINE_TARGET_SECONDS = 1_000_000, 1.0
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def measure(command: list[str], folder: Path, repeats: int) -> Cost:
+    """Return the median wall time and the highest resident memory of a command."""
+    environment = {
+        **os.environ,
+        "HOME": str(folder),
+        "CI": "1",
+        "OQ_DISTRIBUTE": "no",
+        "OQ_CONFIG_FILE": str(folder / "openquake.cfg"),
+    }
+    (folder / "openquake.cfg").write_text("[dbserver]\nreceiver_host = 127.0.0.1\n")
+    costs = []
+    for _ in range(repeats):
+        with (folder / "log.txt").open("w") as log:
+            start = time.perf_counter()
+            process = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
+            _, status, usage = os.wait4(process.pid, 0)
+            costs.append(Cost(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6))
+        if status:
+            sys.exit(f"{command[0]} failed:\n{(folder / 'log.txt').read_text()[-3000:]}")
+    return Cost(statistics.median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
+
+
+def shakewise(assets: str, output: str, *flags: str) -> list[str]:
+    inputs = ["--assets", assets, "--shaking", "grid.xml", "--fragility", "fragility.xml"]
+    return [str(ROOT / ".venv/bin/shakewise"), "assess", *inputs, "--output", output, *flags]
+
+
+def mean_of(path: Path, column: str) -> float:
+    with path.open() as file:
+        rows = csv.DictReader(line for line in file if not line.startswith("#"))
+        return statistics.fmean(float(row[column]) for row in rows)
+
+
+def compare(count: int, repeats: int) -> bool:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        # Written by a child, whose memory would otherwise count in that of every process started here.
+        subprocess.run([sys.executable, __file__, "--write", name, str(count)], check=True)
+        openquake = [str(ROOT / ".peers/bin/oq"), "engine", "--run", "job.ini", "--exports", "csv"]
+        if count == min(TIME_TARGETS):
+            # The first run compiles OpenQuake's kernels and makes its database.
+            measure(openquake, folder, 1)
+        peer = measure(openquake, folder, repeats)
+        print(
+            f"\n{count:,} assets\n  {'OpenQuake, CSV to CSV':38}{peer.seconds:6.1f} s {peer.megabytes:6.0f} MB"
+        )
+        to_layer = [str(ROOT / ".venv/bin/shakewise"), "import-table", "--assets", "assets.csv"]
+        measure([*to_layer, "--output", "assets.gpkg"], folder, 1)
+        holds = True
+        for label, command in (
+            ("CSV to GeoPackage", shakewise("assets.csv", "damage.gpkg")),
+            ("CSV to CSV", shakewise("assets.csv", "damage.csv")),
+            ("GeoPackage to GeoPackage", shakewise("assets.gpkg", "damage.gpkg")),
+        ):
+            cost = measure(command, folder, repeats)
+            ratio = cost.seconds / peer.seconds
+            is_met = ratio <= TIME_TARGETS[count] and cost.megabytes < MEMORY_TARGET_MB
+            holds &= is_met
+            print(
+                f"  {'ShakeWise, ' + label:38}{cost.seconds:6.1f} s {cost.megabytes:6.0f} MB  {ratio:.2f}× "
+                f"(target {TIME_TARGETS[count]}×, {MEMORY_TARGET_MB} MB): {'met' if is_met else 'MISSED'}"
+            )
+        # OpenQuake takes the nearest node and no σ, so the means agree closely, not exactly.
+        measure(shakewise("assets.csv", "exact.csv", "--ignore-sigma"), folder, 1)
+        ours = mean_of(folder / "exact.csv", "p_ds4")
+        theirs = mean_of(max((folder / "openquake").glob("avg_damages*.csv")), "structural-complete")
+        print(f"  Mean P(complete) without σ: ShakeWise {ours:.4f}, OpenQuake {theirs:.4f}")
+        return holds and abs(ours - theirs) < 0.001
+
+
+def engine(repeats: int) -> bool:
+    """Time matching, sampling and probabilities for arrays already in memory."""
+    print(f"\nThe engine alone, {ENGINE_ASSETS:,} assets, with σ")
+    with tempfile.TemporaryDirectory() as name:
+        write_workload(Path(name), 1)
+        shaking, bounded = read_shakemap(Path(name) / "grid.xml"), read_library(Path(name) / "fragility.xml")
+    generator = np.random.default_rng(1)
+    storeys, years = generator.integers([[1], [1900]], [[13], [2020]], (2, ENGINE_ASSETS)).astype(float)
+    holds = True
+    for label, library, names in (
+        (
+            "Hazus types, storeys and years",
+            hazus_library(),
+            ["W1", "W2", "S1", "C1", "C2", "RM1", "URM", "MH"],
+        ),
+        ("NRML curves with limits and clamps", bounded, list(bounded.curves)),
+    ):
+        inventory = make_inventory(ENGINE_ASSETS, names)
+        sites, descriptions = (
+            Sites(inventory.lon, inventory.lat),
+            Descriptions(inventory.classes, storeys, years),
+        )
+        times = []
+        for _ in range(repeats):
+            start = time.perf_counter()
+            assess(sites, descriptions, Matcher(library), shaking)
+            times.append(time.perf_counter() - start)
+        seconds = statistics.median(times)
+        is_met = seconds < ENGINE_TARGET_SECONDS
+        holds &= is_met
+        print(
+            f"  {label:38}{seconds:6.2f} s (target {ENGINE_TARGET_SECONDS} s): {'met' if is_met else 'MISSED'}"
+        )
+    return holds
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=3, help="runs of each command; the median is shown")
+    parser.add_argument("--write", nargs=2, metavar=("FOLDER", "COUNT"), help="only write a workload")
+    arguments = parser.parse_args()
+    if arguments.write:
+        write_workload(Path(arguments.write[0]), int(arguments.write[1]))
+        return
+    outcomes = [compare(count, arguments.repeats) for count in TIME_TARGETS]
+    sys.exit(0 if all([*outcomes, engine(arguments.repeats)]) else "A target was missed.")
+
+
+if __name__ == "__main__":
+    main()
