@@ -52,6 +52,14 @@ def curve_values(curve: Curve, levels: Floats, sigma: float = 0.0) -> Floats:
     return uncrossed(exceedance([curve], which, levels, sigmas, curve.state_count))
 
 
+def mixture_values(parts: Sequence[tuple[Curve, float]], levels: Floats, state_count: int) -> Floats:
+    """Return the weighted mean of curves on one measure, shape (state_count, levels)."""
+    total = np.zeros((state_count, len(levels)))
+    for curve, weight in parts:
+        total[: curve.state_count] += weight * curve_values(curve, levels)
+    return total / sum(weight for _, weight in parts)
+
+
 def uncrossed(probabilities: Floats) -> Floats:
     """Raise each state's exceedance, shape (states, n), to that of any severer state above it."""
     raised = probabilities.copy()

@@ -6,6 +6,7 @@ accelerations are in g and PGV is in cm/s.
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass
 
@@ -97,6 +98,11 @@ def working_unit(measure: str) -> str:
 def is_logarithmic(measure: str) -> bool:
     """Tell whether a measure's σ is that of its natural logarithm. MMI's is in intensity units."""
     return measure != "MMI"
+
+
+def shifted(measure: str, median: float, deviation: float) -> float:
+    """Return the shaking that lies `deviation`, in the units of σ, above the median."""
+    return median * math.exp(deviation) if is_logarithmic(measure) else median + deviation
 
 
 def find_factor(measure: str, unit: str) -> float | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -16,6 +17,7 @@ from ...core.errors import CancelledError, InputError
 from ...core.feedback import Note, Notes
 from ...core.formats.numbers import parse_number
 from ..layers.inputs import Input, capture, file_of, source_of, static_value
+from ..layers.output import FileTarget
 from .output import Output
 
 LAYER_PARAMETER_TYPES = ("source", "layer", "file")
@@ -115,6 +117,13 @@ class Job:
             if note not in self._told:
                 self._told.add(note)
                 (self.feedback.pushWarning if note.is_warning else self.feedback.pushInfo)(note.text)
+
+    def folder(self, name: str) -> Path:
+        return Path(self._algorithm.parameterAsString(self._parameters, name, self.context)).absolute()
+
+    def is_open(self, target: FileTarget) -> bool:
+        """Tell whether the project has a layer that writing the target would replace."""
+        return any(map(target.would_replace, self._open_layers))
 
     def output(self, name: str) -> Output:
         """Return a layer output, checked before any work is done."""

@@ -7,10 +7,11 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..about import ICON_PATH, plugin_version
 from .assess import Assess
+from .demo_city import DemoCity
 from .import_table import ImportTable
 from .match_classes import MatchClasses
 
-ALGORITHMS = (Assess, MatchClasses, ImportTable)
+ALGORITHMS = (Assess, MatchClasses, ImportTable, DemoCity)
 
 
 class Provider(QgsProcessingProvider):

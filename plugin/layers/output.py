@@ -69,11 +69,11 @@ class FileTarget:
             raise InputError(f"The folder {path.parent} does not exist. Make it, or choose another output.")
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give the output a file name.")
-        if any(map(self._would_replace, inputs)):
+        if any(map(self.would_replace, inputs)):
             raise InputError(
                 f"{path.name} is also an input, and inputs are never changed. Choose another output."
             )
-        if any(map(self._would_replace, open_layers)):
+        if any(map(self.would_replace, open_layers)):
             raise InputError(
                 f"{path.name} is open in QGIS. Remove it from the project, or choose another output."
             )
@@ -84,7 +84,7 @@ class FileTarget:
                 f'output, or add a layer to a GeoPackage as in "{path.name}|layername=damage".'
             )
 
-    def _would_replace(self, source: str) -> bool:
+    def would_replace(self, source: str) -> bool:
         file, *options = source.split("|")
         try:
             if not self.path.samefile(file):
@@ -165,18 +165,12 @@ def _copy_layer(staged: Path, target: FileTarget, schema: Schema) -> None:
     if not target.shares_file and sublayer_names(str(target.path)) not in ([], [name]):
         raise OSError("it is open in another program")
     key, geometry = geopackage_columns(schema)
+    options = ["-overwrite", "-ds_transaction", "-preserve_fid", "-nln", name]
+    options += ["-lco", f"FID={key}", "-lco", f"GEOMETRY_NAME={geometry}"]
     with gdal_errors():
-        source = gdal.OpenEx(str(staged), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
         package = gdal.OpenEx(str(target.path), gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR)
-        package.StartTransaction()
-        copy = package.CopyLayer(
-            source.GetLayer(0), name, ["OVERWRITE=YES", f"FID={key}", f"GEOMETRY_NAME={geometry}"]
-        )
-        if copy is not None and copy.GetFeatureCount() == source.GetLayer(0).GetFeatureCount():
-            if package.GetLayerByName("layer_styles") is not None:
-                package.ExecuteSQL(f"DELETE FROM layer_styles WHERE f_table_name = {literal(name)}")  # nosec B608
-            package.CommitTransaction()
-        else:
-            package.RollbackTransaction()
-            gdal.Error(gdal.CE_Failure, 1, "the layer could not be copied into it")
-        del copy, source, package
+        has_styles = package.GetLayerByName("layer_styles") is not None
+        if gdal.VectorTranslate(package, str(staged), options=options) and has_styles:
+            # The replaced layer's style holds its provenance.
+            package.ExecuteSQL(f"DELETE FROM layer_styles WHERE f_table_name = {literal(name)}")  # nosec B608
+        del package
