@@ -111,7 +111,9 @@ def add_demo_layers(project: QgsProject, files: DemoFiles) -> dict[str, QgsVecto
         name: QgsVectorLayer(files.layer_source(name), f"{title} (synthetic)")
         for name, (title, _) in _LAYERS.items()
     }
-    layers["shaking"] = QgsRasterLayer(str(files.shaking), "Shaking (illustrative)")
+    layers["shaking"] = QgsRasterLayer(
+        str(files.shaking), "Shaking (illustrative)", "gdal", QgsRasterLayer.LayerOptions(False)
+    )
     layers["shaking"].setRenderer(_shaking_renderer(layers["shaking"]))
     for name, layer in layers.items():
         project.addMapLayer(layer, False)

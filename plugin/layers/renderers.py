@@ -27,7 +27,7 @@ PROBABILITY_BREAKS = (0.01, 0.05, 0.10, 0.25, 0.50, 0.75)
 
 # After ColorBrewer's YlOrRd (Brewer and Harrower). Lightness falls all along it, so that its order
 # survives colour blindness and grey print.
-_RAMP = ("#ffffcc", "#ffe692", "#febf5a", "#fd8d3c", "#f43d25", "#c00624", "#67001f")
+_RAMP = ("#fff7bc", "#fee07f", "#feb74f", "#fd8d3c", "#f43d25", "#c00624", "#67001f")
 _NOT_ASSESSED = "#2b6cb0"
 _STYLE_PROPERTY = "shakewise/style"
 # Beyond this scale, a house is smaller than its outline.
@@ -71,15 +71,15 @@ def legend_title(states: Sequence[str], style: DamageStyle) -> str:
 def style_damage(layer: QgsVectorLayer, states: Sequence[str], style: DamageStyle) -> None:
     """Draw the layer in classes, the worst on top, with its own symbol for what was not assessed."""
     classes = _classes(states, style)
-    heading = QgsRuleBasedRenderer.Rule(None, label=legend_title(states, style))
+    root = QgsRuleBasedRenderer.Rule(None)
+    # A rule with no symbol draws nothing, and titles the legend.
+    root.appendChild(QgsRuleBasedRenderer.Rule(None, filterExp="FALSE", label=legend_title(states, style)))
     for rank, (color, (label, condition)) in enumerate(zip(ramp_colors(len(classes)), classes)):
         symbol = _symbol(layer.geometryType(), color)
         symbol.symbolLayer(0).setRenderingPass(rank)
-        heading.appendChild(QgsRuleBasedRenderer.Rule(symbol, filterExp=condition, label=label))
+        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, filterExp=condition, label=label))
     missing = _not_assessed_symbol(layer.geometryType())
     missing.symbolLayer(0).setRenderingPass(len(classes))
-    root = QgsRuleBasedRenderer.Rule(None)
-    root.appendChild(heading)
     root.appendChild(
         QgsRuleBasedRenderer.Rule(missing, filterExp='"mean_ds" IS NULL', label=tr("Not assessed"))
     )
@@ -124,9 +124,9 @@ def _classes(states: Sequence[str], style: DamageStyle) -> list[tuple[str, str]]
 
 def _symbol(geometry_type: object, color: QColor) -> QgsSymbol:
     edge = color.darker(150).name()
+    # The palest classes need a little more weight to show on white.
+    shade = color.darker(115) if color.lightnessF() > 0.8 else color
     if geometry_type == QgsWkbTypes.GeometryType.LineGeometry:
-        # The palest classes need more weight than a fill does to show on white.
-        shade = color.darker(112) if color.lightnessF() > 0.75 else color
         return QgsLineSymbol.createSimple({"color": shade.name(), "width": "1.3", "capstyle": "round"})
     if geometry_type == QgsWkbTypes.GeometryType.PolygonGeometry:
         symbol = QgsFillSymbol.createSimple(
@@ -134,7 +134,7 @@ def _symbol(geometry_type: object, color: QColor) -> QgsSymbol:
         )
         # From afar the outline is the building, so it takes the fill's colour and enough width to be seen.
         far = f"@map_scale > {_CITY_SCALE}"
-        _define(symbol, "StrokeColor", f"if({far}, '{color.darker(106).name()}', '{edge}')")
+        _define(symbol, "StrokeColor", f"if({far}, '{shade.name()}', '{edge}')")
         _define(symbol, "StrokeWidth", f"if({far}, 0.35, 0.2)")
         return symbol
     symbol = QgsMarkerSymbol.createSimple(
@@ -147,7 +147,7 @@ def _symbol(geometry_type: object, color: QColor) -> QgsSymbol:
         }
     )
     _define(symbol, "Size", "clamp(1.1, 3.4 * sqrt(3000 / @map_scale), 3.4)")
-    _define(symbol, "StrokeColor", f"if(@map_scale > {_CITY_SCALE}, '{color.darker(112).name()}', '{edge}')")
+    _define(symbol, "StrokeColor", f"if(@map_scale > {_CITY_SCALE}, '{shade.name()}', '{edge}')")
     return symbol
 
 

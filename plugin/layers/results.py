@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from qgis.core import QgsField, QgsFields, QgsVectorLayer
+from qgis.core import QgsField, QgsFields, QgsProject, QgsVectorLayer
 
 from ...core.damage import DamageResult, ResultField, earlier_result_names, is_result_name, result_fields
+from ...core.errors import InputError
 from ...core.feedback import Notes
 from ...core.names import unused_name
 from ...core.record import DamageRecord
 from ..compat import make_field
 from .features import Batch, Features
-from .provenance import damage_metadata
+from .provenance import damage_metadata, is_damage_layer, record_of
 from .renderers import default_style, style_damage
 from .writers import Schema
 
@@ -62,3 +63,31 @@ def dress_damage(layer: QgsVectorLayer, record: DamageRecord) -> None:
     layer.setMetadata(damage_metadata(record))
     if layer.isSpatial():
         style_damage(layer, record.states, default_style(record.states))
+
+
+def add_result(project: QgsProject, source: str) -> QgsVectorLayer:
+    """Put a result on top of the map, hiding earlier ones of the same assets, which would show through."""
+    layer = QgsVectorLayer(source)
+    layer.setName(
+        unused_name(layer.metadata().title(), [other.name() for other in project.mapLayers().values()])
+    )
+    tree = project.layerTreeRoot()
+    for node in tree.findLayers():
+        if (
+            node.layer() is not None
+            and is_damage_layer(node.layer())
+            and _assets_of(node.layer()) == _assets_of(layer)
+        ):
+            node.setItemVisibilityChecked(False)
+            node.setExpanded(False)
+    project.addMapLayer(layer, False)
+    tree.insertLayer(0, layer).setExpanded(False)
+    return layer
+
+
+def _assets_of(layer: QgsVectorLayer) -> str | None:
+    try:
+        record = record_of(layer)
+    except InputError:
+        return None
+    return record.inputs["assets"]["source"] if record else None

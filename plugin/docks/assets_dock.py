@@ -1,0 +1,275 @@
+"""The Assets dock: choose inventories and shaking, and run."""
+
+from __future__ import annotations
+
+import html
+from functools import partial
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import Qgis, QgsProject, QgsReferencedRectangle, QgsVectorLayer
+from qgis.gui import QgisInterface, QgsDockWidget, QgsMapCanvas
+from qgis.PyQt.QtCore import QTimer, pyqtSignal
+from qgis.PyQt.QtWidgets import (
+    QFileDialog,
+    QHBoxLayout,
+    QInputDialog,
+    QPlainTextEdit,
+    QProgressBar,
+    QPushButton,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...core.names import counted
+from ..compat import tr
+from ..layers.inputs import TABLE_SUFFIXES, sublayer_names
+from ..layers.results import add_result
+from .choices import ProjectChoices, change_signal
+from .inventory_panel import InventoryPanel
+from .options_panel import OptionsPanel
+from .runner import Runner
+from .shaking_panel import LAYER, ShakingPanel
+from .widgets import PlainLabel, scrolling
+
+
+class AssetsDock(QgsDockWidget):
+    resultAdded = pyqtSignal(QgsVectorLayer)
+
+    def __init__(self, iface: QgisInterface) -> None:
+        super().__init__(tr("ShakeWise Assets"), iface.mainWindow())
+        self.setObjectName("ShakeWiseAssets")
+        self._iface = iface
+        self.shaking, self.options = ShakingPanel(), OptionsPanel()
+        self.buildings = InventoryPanel(
+            ("class", "storeys", "year", "level", "id", "count"), True, self._shared
+        )
+        self.bridges = InventoryPanel(("class", "id"), False, self._shared)
+        self._inventories = {"buildings": self.buildings, "bridges": self.bridges}
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.buildings, tr("Buildings"))
+        self.tabs.addTab(self.bridges, tr("Bridges"))
+        self.hint = PlainLabel()
+        self.outcome = QPlainTextEdit(readOnly=True)
+        self.progress = QProgressBar()
+        self.run_button = QPushButton(tr("Assess damage"))
+        self.cancel_button = QPushButton(tr("Cancel"))
+        self.runner = Runner(self)
+        self._lay_out()
+
+        parts = {**self._inventories, "shaking": self.shaking, "options": self.options}
+        widgets = {
+            f"{name}/{key}": each for name, part in parts.items() for key, each in part.widgets().items()
+        }
+        self.choices = ProjectChoices(self, "assets", widgets)
+        self.choices.restored.connect(self._forget_run)
+        for panel in self._inventories.values():
+            panel.changed.connect(self._update)
+            panel.openRequested.connect(partial(self._ask_for_file, panel))
+            for widget in (self.options.code_years, self.options.default_level, self.shaking.measure):
+                change_signal(widget).connect(panel.refresh)
+        self.shaking.changed.connect(self._update)
+        self.run_button.clicked.connect(self.assess)
+        self.cancel_button.clicked.connect(self.runner.cancel)
+        self.runner.busyChanged.connect(self._update)
+        self.runner.progressChanged.connect(self._show_progress)
+        self.runner.failed.connect(self._show_outcome)
+        self.choices.restore()
+        self._update()
+
+    def _lay_out(self) -> None:
+        steps = QWidget()
+        column = QVBoxLayout(steps)
+        column.setContentsMargins(0, 0, 0, 0)
+        for widget in (self.tabs, self.shaking, self.options):
+            column.addWidget(widget)
+        column.addStretch(1)
+        actions = QHBoxLayout()
+        for widget in (self.progress, self.cancel_button, self.run_button):
+            actions.addWidget(widget)
+        self.outcome.setFixedHeight(self.fontMetrics().lineSpacing() * 5 + 12)
+        body = QWidget()
+        layout = QVBoxLayout(body)
+        layout.setContentsMargins(4, 4, 4, 4)
+        layout.addWidget(scrolling(steps), 1)
+        layout.addWidget(self.outcome)
+        layout.addWidget(self.hint)
+        layout.addLayout(actions)
+        self.setWidget(body)
+        self.setMinimumWidth(350)
+
+    def shut_down(self) -> None:
+        self.choices.disconnect_project()
+        self.runner.shut_down()
+        for panel in self._inventories.values():
+            panel.shut_down()
+
+    def assess(self) -> None:
+        """Assess each chosen inventory in turn, with the choices as they are now."""
+        self._show_outcome("")
+        shaking = {**self.shaking.parameters(), **self.options.shaking_parameters()}
+        runs = [
+            (name, {**panel.parameters(), **shaking})
+            for name, panel in self._inventories.items()
+            if panel.layer() is not None
+        ]
+        self._assess_next(runs, [])
+
+    def open_file(self, panel: InventoryPanel, path: Path) -> None:
+        """Add a file to the project and choose it. A table is first imported as a GeoPackage."""
+        self._show_outcome("")
+        if path.suffix.lower() in TABLE_SUFFIXES:
+            self._start(
+                "import-table",
+                {"ASSETS": str(path)},
+                (path.stem, ".gpkg"),
+                lambda results: self._add_inventory(
+                    panel, results["OUTPUT"], path.stem, self.runner.warnings
+                ),
+            )
+            return
+        names = sublayer_names(str(path))
+        if len(names) <= 1:
+            self._add_inventory(panel, str(path), path.stem, [])
+            return
+        name, is_chosen = QInputDialog.getItem(self, tr("Open a layer"), tr("Layer"), names, 0, False)
+        if is_chosen:
+            self._add_inventory(panel, f"{path}|layername={name}", name, [])
+
+    def open_demo(self) -> None:
+        self._show_outcome("")
+        self._start("demo-city", {}, ("demo_city", ""), self._add_demo)
+
+    def _shared(self) -> dict[str, Any]:
+        return {**self.options.curve_parameters(), "IMT": self.shaking.parameters().get("IMT")}
+
+    def _obstacle(self) -> str:
+        chosen = [panel for panel in self._inventories.values() if panel.layer() is not None]
+        if not chosen:
+            return tr("Choose a building or bridge layer.")
+        for panel in chosen:
+            if panel.obstacle():
+                return f"{self.tabs.tabText(self.tabs.indexOf(panel))}: {panel.obstacle()}"
+        return self.shaking.obstacle()
+
+    def _update(self, *_details: object) -> None:
+        layers = [panel.layer() for panel in self._inventories.values() if panel.layer() is not None]
+        self.shaking.offer_asset_fields(layers[0].fields().names() if layers else [])
+        is_busy, obstacle = self.runner.is_busy, self._obstacle()
+        self.hint.show_text("" if is_busy else obstacle)
+        self.run_button.setEnabled(not is_busy and not obstacle)
+        self.run_button.setHidden(is_busy)
+        self.progress.setHidden(not is_busy)
+        self.cancel_button.setHidden(not is_busy)
+        for panel in self._inventories.values():
+            panel.open_button.setEnabled(not is_busy)
+
+    def _show_progress(self, percent: float) -> None:
+        self.progress.setValue(round(percent))
+
+    def _show_outcome(self, text: str) -> None:
+        self.outcome.setPlainText(text)
+        self.outcome.setHidden(not text)
+
+    def _forget_run(self) -> None:
+        """A run belongs to the project that started it."""
+        self.runner.abandon()
+        self._show_outcome("")
+
+    def _start(
+        self,
+        name: str,
+        parameters: dict[str, Any],
+        output: tuple[str, str],
+        then: Callable[[dict[str, Any]], None],
+    ) -> None:
+        try:
+            path = self.options.new_path(*output)
+        except OSError as error:
+            self._show_outcome(
+                tr("The results folder cannot be used ({}). Choose another under Options.").format(error)
+            )
+            return
+        self.progress.setValue(0)
+        self.runner.start(name, {**parameters, "OUTPUT": str(path)}, then)
+
+    def _assess_next(self, runs: list[tuple[str, dict[str, Any]]], layers: list[QgsVectorLayer]) -> None:
+        if not runs:
+            self.resultAdded.emit(layers[0])
+            return
+        (name, parameters), *rest = runs
+
+        def add(results: dict[str, Any]) -> None:
+            layer = add_result(QgsProject.instance(), results["OUTPUT"])
+            node = QgsProject.instance().layerTreeRoot().findLayer(parameters["ASSETS"].source.staticValue())
+            if node is not None and not parameters["ASSETS"].selectedFeaturesOnly:
+                # Its own colours would show around the result's.
+                node.setItemVisibilityChecked(False)
+            total = results["ASSESSED"] + results["NOT_ASSESSED"]
+            summary = tr("Assessed {:,} of {:,} {}.").format(results["ASSESSED"], total, tr(name))
+            warnings = self.runner.warnings
+            lines = [summary, *warnings, tr("Saved as {}").format(results["OUTPUT"])]
+            self._show_outcome("\n".join(filter(None, [self.outcome.toPlainText(), *lines])))
+            if warnings:
+                summary += " " + tr("The Map dock lists {}.").format(counted(len(warnings), "warning"))
+            level = Qgis.MessageLevel.Warning if warnings else Qgis.MessageLevel.Success
+            self._iface.messageBar().pushMessage("ShakeWise", html.escape(summary), level, 8)
+            self._assess_next(rest, [*layers, layer])
+
+        self._start("assess", parameters, (f"{name}_damage", ".gpkg"), add)
+
+    def _ask_for_file(self, panel: InventoryPanel) -> None:
+        name_filter = tr(
+            "Layers and tables (*.gpkg *.shp *.geojson *.json *.csv *.txt *.xlsx *.ods);;All files (*)"
+        )
+        path, _ = QFileDialog.getOpenFileName(
+            self, tr("Open assets"), QgsProject.instance().homePath(), name_filter
+        )
+        if path:
+            self.open_file(panel, Path(path))
+
+    def _add_inventory(self, panel: InventoryPanel, source: str, name: str, warnings: list[str]) -> None:
+        layer = QgsVectorLayer(source, name)
+        if not layer.isValid():
+            self._show_outcome(
+                tr("QGIS cannot read {}. Check that it is a whole vector layer.").format(source)
+            )
+            return
+        QgsProject.instance().addMapLayer(layer)
+        panel.layer_box.setLayer(layer)
+        self._zoom_to(layer)
+        self._show_outcome("\n".join(warnings))
+
+    def _add_demo(self, results: dict[str, Any]) -> None:
+        # Imported here, so that the plugin loads without shapely.
+        from ..layers.demo import DemoFiles, add_demo_layers
+
+        files, project = DemoFiles(Path(results["OUTPUT"])), QgsProject.instance()
+        is_empty = project.count() == 0
+        layers = add_demo_layers(project, files)
+        if is_empty:
+            project.setCrs(layers["buildings"].crs())
+        for name, panel in self._inventories.items():
+            panel.layer_box.setLayer(layers[name])
+            panel.selected_only.setChecked(False)
+            panel.mapping.setFilePath("")
+        self.buildings.curves.setFilePath("")
+        self.bridges.curves.setFilePath(str(files.bridge_curves))
+        self.shaking.kind.setCurrentIndex(self.shaking.kind.findData(LAYER))
+        self.shaking.layer_box.setLayer(layers["shaking"])
+        self._zoom_to(layers["buildings"])
+
+    def _zoom_to(self, layer: QgsVectorLayer) -> None:
+        if layer.isSpatial():
+            extent = layer.extent()
+            extent.scale(1.1)
+            # QGIS zooms to the first layers of a project on its next turn, so ours must come after that.
+            QTimer.singleShot(
+                50, partial(_zoom, self._iface.mapCanvas(), QgsReferencedRectangle(extent, layer.crs()))
+            )
+
+
+def _zoom(canvas: QgsMapCanvas, extent: QgsReferencedRectangle) -> None:
+    canvas.setReferencedExtent(extent)
+    canvas.refresh()

@@ -1,0 +1,184 @@
+"""The Map dock: style a result, and look into one feature."""
+
+from __future__ import annotations
+
+from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.gui import QgisInterface, QgsDockWidget
+from qgis.PyQt import sip
+from qgis.PyQt.QtWidgets import QComboBox, QPlainTextEdit, QPushButton, QTabWidget, QVBoxLayout, QWidget
+
+from ...core.damage import Status
+from ...core.errors import InputError
+from ...core.record import DamageRecord
+from ..compat import tr
+from ..layers.provenance import is_damage_layer, record_of
+from ..layers.renderers import EXCEEDANCE, LIKELIEST, MEAN, DamageStyle, style_damage, style_of
+from .feature_view import FeatureView
+from .widgets import Form, PlainLabel, narrow, option_box, scrolling
+
+
+class MapDock(QgsDockWidget):
+    def __init__(self, iface: QgisInterface) -> None:
+        super().__init__(tr("ShakeWise Map"), iface.mainWindow())
+        self.setObjectName("ShakeWiseMap")
+        self._iface = iface
+        self._layer: QgsVectorLayer | None = None
+        self._record: DamageRecord | None = None
+        self.results, self.state = narrow(QComboBox()), narrow(QComboBox())
+        self.mode = option_box(
+            [
+                (EXCEEDANCE, tr("Chance of a state or worse")),
+                (LIKELIEST, tr("Likeliest state")),
+                (MEAN, tr("Mean damage")),
+            ]
+        )
+        self.summary = PlainLabel()
+        self.pick_button = QPushButton(tr("Select a feature on the map"))
+        self.feature = FeatureView()
+        self.sources = QPlainTextEdit(readOnly=True)
+        self.tabs = QTabWidget()
+        self._lay_out()
+
+        self.results.currentIndexChanged.connect(self._take_choice)
+        self.mode.currentIndexChanged.connect(self._restyle)
+        self.state.currentIndexChanged.connect(self._restyle)
+        self.pick_button.clicked.connect(self._start_selecting)
+        project = QgsProject.instance()
+        self._connections = [
+            (project.layersAdded, self._list_results),
+            (project.layersRemoved, self._list_results),
+            (iface.currentLayerChanged, self.show_result),
+        ]
+        for signal, slot in self._connections:
+            signal.connect(slot)
+        self._list_results()
+        self._show_layer()
+
+    def _lay_out(self) -> None:
+        form = Form()
+        form.addRow(tr("Result"), self.results)
+        form.addRow(tr("Show"), self.mode)
+        form.addRow(tr("State"), self.state)
+        form.addRow(self.summary)
+        self.tabs.addTab(scrolling(self.feature), tr("Feature"))
+        self.tabs.addTab(self.sources, tr("Sources"))
+        body = QWidget()
+        layout = QVBoxLayout(body)
+        layout.setContentsMargins(4, 0, 4, 4)
+        layout.addLayout(form)
+        layout.addWidget(self.tabs, 1)
+        layout.addWidget(self.pick_button)
+        self.setWidget(body)
+        self.setMinimumWidth(350)
+
+    def shut_down(self) -> None:
+        for signal, slot in self._connections:
+            signal.disconnect(slot)
+        self._follow(None)
+
+    def show_result(self, layer: QgsMapLayer | None) -> None:
+        """Turn to a layer, if it is a result."""
+        if layer is not None and is_damage_layer(layer):
+            # Processing gives a layer its metadata only after adding it.
+            self._list_results()
+            self.results.setCurrentIndex(self.results.findData(layer.id()))
+
+    def unfold_legend(self) -> None:
+        node = QgsProject.instance().layerTreeRoot().findLayer(self.results.currentData() or "")
+        if node is not None:
+            # The view can be folded while its node says otherwise.
+            node.setExpanded(False)
+            node.setExpanded(True)
+
+    def _list_results(self, *_details: object) -> None:
+        chosen = self.results.currentData()
+        self.results.blockSignals(True)
+        self.results.clear()
+        for layer in QgsProject.instance().mapLayers().values():
+            if is_damage_layer(layer):
+                self.results.addItem(layer.name(), layer.id())
+        self.results.setCurrentIndex(max(self.results.findData(chosen), 0))
+        self.results.blockSignals(False)
+        self._take_choice()
+
+    def _take_choice(self, *_details: object) -> None:
+        layer = QgsProject.instance().mapLayer(self.results.currentData() or "")
+        if layer is not self._layer:
+            self._follow(layer)
+            self._show_layer()
+
+    def _follow(self, layer: QgsVectorLayer | None) -> None:
+        if self._layer is not None and not sip.isdeleted(self._layer):
+            self._layer.selectionChanged.disconnect(self._show_selection)
+            self._layer.nameChanged.disconnect(self._list_results)
+        self._layer, self._record = layer, None
+        if layer is not None:
+            layer.selectionChanged.connect(self._show_selection)
+            layer.nameChanged.connect(self._list_results)
+
+    def _show_layer(self) -> None:
+        layer, record = self._layer, None
+        message = tr("There is no result in this project yet. Make one in the Assets dock.")
+        try:
+            record = record_of(layer) if layer is not None else None
+        except InputError as error:
+            message = str(error)
+        # While there is no record, filling the boxes restyles nothing.
+        self.state.clear()
+        if layer is not None and record is not None:
+            style = style_of(layer, record.states)
+            self.state.addItems(record.states)
+            self.state.setCurrentIndex(style.state - 1)
+            self.mode.setCurrentIndex(self.mode.findData(style.mode))
+            message = tr("Assessed {:,} of {:,}.").format(
+                record.counts[Status.OK], sum(record.counts.values())
+            )
+            if record.natures:
+                message += " " + tr("Not real: {}.").format(", ".join(record.natures))
+        self._record = record
+        self.summary.show_text(message)
+        self._show_sources()
+        self._enable_controls()
+        self._show_selection()
+
+    def _show_sources(self) -> None:
+        notes = self._record.notes if self._record else []
+        warnings = [f"⚠ {note.text}" for note in notes if note.is_warning]
+        self.sources.setPlainText(
+            "\n\n".join([*warnings, *(note.text for note in notes if not note.is_warning)])
+        )
+        self.tabs.setTabText(
+            1, tr("Sources and warnings ({})").format(len(warnings)) if warnings else tr("Sources")
+        )
+
+    def _enable_controls(self) -> None:
+        is_mapped = self._record is not None and self._layer is not None and self._layer.isSpatial()
+        self.mode.setEnabled(is_mapped)
+        self.pick_button.setEnabled(is_mapped)
+        self.state.setEnabled(is_mapped and self.mode.currentData() == EXCEEDANCE)
+
+    def _restyle(self, *_details: object) -> None:
+        if self._layer is None or self._record is None:
+            return
+        style_damage(
+            self._layer,
+            self._record.states,
+            DamageStyle(self.mode.currentData(), self.state.currentIndex() + 1),
+        )
+        self._layer.triggerRepaint()
+        self.unfold_legend()
+        QgsProject.instance().setDirty(True)
+        self._enable_controls()
+
+    def _start_selecting(self) -> None:
+        self._iface.setActiveLayer(self._layer)
+        self._iface.actionSelect().trigger()
+        self.tabs.setCurrentIndex(0)
+
+    def _show_selection(self, *_details: object) -> None:
+        if self._layer is None or self._record is None:
+            self.feature.show_message("")
+        elif ids := self._layer.selectedFeatureIds():
+            self.feature.show_feature(self._record, self._layer.getFeature(min(ids)), len(ids))
+        else:
+            self.feature.show_message(tr("Select a feature of the result to see its curves and its shaking."))

@@ -1,0 +1,105 @@
+"""Running an algorithm as a background task."""
+
+from __future__ import annotations
+
+import time
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProject,
+)
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QObject, pyqtSignal
+
+from ..compat import tr
+
+_SHUTDOWN_SECONDS = 20
+
+
+class _Log(QgsProcessingFeedback):
+    """Only gathers: it is called on the worker thread."""
+
+    def __init__(self) -> None:
+        super().__init__(False)
+        self.errors: list[str] = []
+        self.warnings: list[str] = []
+
+    def reportError(self, error: str, fatalError: bool = False) -> None:
+        self.errors.append(error.strip())
+
+    def pushWarning(self, warning: str) -> None:
+        self.warnings.append(warning)
+
+
+class Runner(QObject):
+    """Runs one algorithm at a time. Starting another abandons the one under way."""
+
+    progressChanged = pyqtSignal(float)
+    busyChanged = pyqtSignal(bool)
+    failed = pyqtSignal(str)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._current: QgsProcessingAlgRunnerTask | None = None
+        self._unfinished: list[QgsProcessingAlgRunnerTask] = []
+        self.warnings: list[str] = []
+
+    @property
+    def is_busy(self) -> bool:
+        return self._current is not None
+
+    def start(
+        self, name: str, parameters: dict[str, Any], on_success: Callable[[dict[str, Any]], None]
+    ) -> None:
+        self.abandon()
+        context, log = QgsProcessingContext(), _Log()
+        context.setProject(QgsProject.instance())
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"shakewise:{name}")
+        task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
+        # The task only borrows these.
+        task.context, task.log, task.on_success = context, log, on_success
+        task.progressChanged.connect(self.progressChanged)
+        task.executed.connect(self._finish)
+        self._current = task
+        self._unfinished.append(task)
+        self.busyChanged.emit(True)
+        QgsApplication.taskManager().addTask(task)
+
+    def cancel(self) -> None:
+        """Ask the run to stop. It reports a failure, unless it had already finished."""
+        if self._current is not None:
+            self._current.cancel()
+
+    def abandon(self) -> None:
+        """Stop the run, and report nothing of it."""
+        task, self._current = self._current, None
+        if task is not None:
+            task.cancel()
+            self.busyChanged.emit(False)
+
+    def shut_down(self) -> None:
+        """Abandon the run and wait for every worker, since the plugin's code is about to go."""
+        self.abandon()
+        deadline = time.monotonic() + _SHUTDOWN_SECONDS
+        # QgsTask.waitForFinished never returns for a task that has not started.
+        while not all(map(sip.isdeleted, self._unfinished)) and time.monotonic() < deadline:
+            QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+            time.sleep(0.02)
+
+    def _finish(self, succeeded: bool, results: dict[str, Any]) -> None:
+        task = self.sender()
+        if task in self._unfinished:
+            self._unfinished.remove(task)
+        if task is None or task is not self._current:
+            return
+        self._current, self.warnings = None, task.log.warnings
+        self.busyChanged.emit(False)
+        # The task calls a run failed if it was cancelled too late to stop, but its output is there.
+        if succeeded or results:
+            task.on_success(results)
+        else:
+            self.failed.emit("\n".join(task.log.errors) or tr("Cancelled. Nothing was written."))

@@ -1,0 +1,94 @@
+"""The plugin object: what is added to QGIS, and taken away again."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+from qgis.core import QgsApplication, QgsVectorLayer
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QAction
+
+from .about import ICON_PATH
+from .algorithms.provider import Provider
+from .compat import tr
+
+_MENU = "&ShakeWise"
+
+
+class ShakeWisePlugin:
+    """`iface` is None under qgis_process, which calls only `initProcessing`."""
+
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self._provider: Provider | None = None
+        self.actions: dict[str, QAction] = {}
+        self.assets_dock: Any = None
+        self.map_dock: Any = None
+
+    def initProcessing(self) -> None:
+        if self._provider is None:
+            self._provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self._provider)
+
+    def initGui(self) -> None:
+        # Imported here, so that a start without a window needs no widgets.
+        from .docks.assets_dock import AssetsDock
+        from .docks.map_dock import MapDock
+
+        self.initProcessing()
+        self.assets_dock, self.map_dock = AssetsDock(self._iface), MapDock(self._iface)
+        for dock in (self.assets_dock, self.map_dock):
+            self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+        self._iface.mainWindow().tabifyDockWidget(self.assets_dock, self.map_dock)
+        for dock in (self.assets_dock, self.map_dock):
+            dock.hide()
+            # Puts it back where the user last had it.
+            self._iface.mainWindow().restoreDockWidget(dock)
+        self.assets_dock.resultAdded.connect(self._show_result)
+        self._add_action("assets", tr("Assess damage…"), self._show_assets)
+        self._add_action("map", tr("Style and inspect a result…"), self._show_map)
+        self._add_action("demo", tr("Open demo city"), self._open_demo)
+        self.actions["assets"].setIcon(QIcon(str(ICON_PATH)))
+        self.actions["assets"].setToolTip(tr("ShakeWise: assess earthquake damage"))
+        self._iface.addToolBarIcon(self.actions["assets"])
+
+    def unload(self) -> None:
+        for action in self.actions.values():
+            self._iface.removePluginMenu(_MENU, action)
+            self._iface.removeToolBarIcon(action)
+            action.deleteLater()
+        self.actions = {}
+        for dock in (self.assets_dock, self.map_dock):
+            if dock is not None and not sip.isdeleted(dock):
+                dock.shut_down()
+                self._iface.removeDockWidget(dock)
+                dock.deleteLater()
+        self.assets_dock = self.map_dock = None
+        if self._provider is not None and not sip.isdeleted(self._provider):
+            QgsApplication.processingRegistry().removeProvider(self._provider)
+        self._provider = None
+
+    def _add_action(self, key: str, text: str, slot: Callable[[], None]) -> None:
+        action = self.actions[key] = QAction(text, self._iface.mainWindow())
+        action.setObjectName(f"ShakeWise_{key}")
+        action.triggered.connect(lambda: slot())
+        self._iface.addPluginToMenu(_MENU, action)
+
+    def _show_assets(self) -> None:
+        self.assets_dock.setUserVisible(True)
+
+    def _show_map(self) -> None:
+        self.map_dock.setUserVisible(True)
+
+    def _open_demo(self) -> None:
+        self._show_assets()
+        if not self.assets_dock.runner.is_busy:
+            self.assets_dock.open_demo()
+
+    def _show_result(self, layer: QgsVectorLayer) -> None:
+        self._iface.setActiveLayer(layer)
+        self.map_dock.show_result(layer)
+        self.map_dock.unfold_legend()
+        self._show_map()

@@ -1,0 +1,94 @@
+"""The chart of one assessed feature: its curves with its shaking on them, and its state probabilities."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import count
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from ...core.damage import shaking_field_names
+from ...core.fragility.curves import Curve, LognormalCurve
+from ...core.fragility.exceedance import mixture_values
+from ...core.record import DamageRecord
+from ...core.shaking.measures import shifted, working_unit
+from ..compat import tr
+
+_FONT_POINTS = 8
+
+
+def feature_figure(
+    record: DamageRecord, values: Mapping[str, Any], colors: Sequence[str], ink: str
+) -> Figure:
+    """Draw a feature from its result fields. `colors` are those of states 0…N, and `ink` that of text."""
+    slots = []
+    for slot in count():
+        measure, median, sigma, _ = (values.get(name) for name in shaking_field_names(slot))
+        if measure is None or median is None:
+            break
+        slots.append((measure, median, sigma or 0.0))
+    figure = Figure(constrained_layout=True, facecolor="none")
+    grid = figure.add_gridspec(len(slots) + 1, 1, height_ratios=[3] * len(slots) + [2])
+    for row, (measure, median, sigma) in enumerate(slots):
+        parts = [part for part in record.parts(values["frag_id"]) if part[0].measure == measure]
+        if parts:
+            _draw_curves(figure.add_subplot(grid[row]), parts, median, sigma, colors[1:], ink)
+    probabilities = [values[f"p_ds{state}"] for state in range(len(record.states) + 1)]
+    _draw_states(figure.add_subplot(grid[-1]), [tr("no damage"), *record.states], probabilities, colors, ink)
+    for axes in figure.axes:
+        axes.set_facecolor("none")
+        axes.tick_params(colors=ink, labelsize=_FONT_POINTS, length=2)
+        for side, spine in axes.spines.items():
+            spine.set(color=ink, visible=side == "left" or (side == "bottom" and axes is not figure.axes[-1]))
+    return figure
+
+
+def percent(probability: float) -> str:
+    """Never round a possibility to 0% or 100%."""
+    if 0 < probability < 0.001:
+        return "<0.1%"
+    return ">99.9%" if 0.999 < probability < 1 else f"{probability:.1%}"
+
+
+def _draw_curves(
+    axes: Axes, parts: list[tuple[Curve, float]], median: float, sigma: float, colors: Sequence[str], ink: str
+) -> None:
+    measure = parts[0][0].measure
+    low, high = (shifted(measure, median, deviation) for deviation in (-sigma, sigma))
+    reach = max(
+        curve.medians[-1] if isinstance(curve, LognormalCurve) else curve.levels[-1] for curve, _ in parts
+    )
+    levels = np.linspace(0, 1.25 * max(reach, high), 400)
+    # An edge in the text's colour keeps pale lines visible on a light theme, and dark ones on a dark theme.
+    edge = [withStroke(linewidth=2.8, foreground=ink, alpha=0.55)]
+    for color, curve in zip(colors, mixture_values(parts, levels, len(colors))):
+        axes.plot(levels, curve, color=color, linewidth=1.8, path_effects=edge)
+    axes.axvspan(low, high, color=ink, alpha=0.13, linewidth=0)
+    axes.axvline(median, color=ink, linewidth=1.1, linestyle="--")
+    axes.set(xlim=(0, levels[-1]), ylim=(0, 1.02))
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    here = tr("dashed: here; band: ±σ") if sigma else tr("dashed: here")
+    axes.set_xlabel(f"{measure} ({working_unit(measure)})   {here}", color=ink, fontsize=_FONT_POINTS)
+    axes.set_title(tr("Chance of each state or worse"), color=ink, fontsize=_FONT_POINTS, loc="left")
+
+
+def _draw_states(
+    axes: Axes, names: Sequence[str], probabilities: Sequence[float], colors: Sequence[str], ink: str
+) -> None:
+    rows = range(len(names))
+    axes.barh(rows, probabilities, color=colors, edgecolor=ink, linewidth=0.5)
+    for row, probability in zip(rows, probabilities):
+        axes.text(
+            probability + 0.02, row, percent(probability), va="center", color=ink, fontsize=_FONT_POINTS
+        )
+    axes.set_yticks(rows)
+    # A pair of dollar signs would be read as mathematics.
+    axes.set_yticklabels([name.replace("$", r"\$") for name in names])
+    axes.set(xlim=(0, 1.25), xticks=[], ylim=(len(names) - 0.4, -0.6))
+    axes.set_title(tr("Chance of each state here"), color=ink, fontsize=_FONT_POINTS, loc="left")

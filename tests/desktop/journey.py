@@ -1,0 +1,273 @@
+"""Runs inside the real QGIS desktop (qgis --code): installs the zip and works the docks as a user would.
+
+It reads its folder and the zip from the environment, and leaves screenshots and outcome.json there.
+"""
+
+import faulthandler
+import json
+import os
+import sys
+import time
+import traceback
+from pathlib import Path
+
+import qgis.utils
+from qgis.core import QgsApplication, QgsCoordinateTransform, QgsProject
+from qgis.PyQt.QtCore import QEvent, QPoint, Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QAction, QApplication, QComboBox, QDockWidget, QMessageBox, QScrollArea
+
+FOLDER = Path(os.environ["JOURNEY_FOLDER"])
+iface = qgis.utils.iface
+window = iface.mainWindow()
+project = QgsProject.instance()
+seen = {"errors": []}
+
+
+def pause(seconds):
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        QApplication.processEvents()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        time.sleep(0.01)
+
+
+def wait_for(condition, what):
+    end = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < end, f"timed out waiting for {what}"
+        pause(0.03)
+
+
+def click(widget):
+    assert widget.isVisible() and widget.isEnabled(), widget
+    QTest.mouseClick(widget, Qt.MouseButton.LeftButton)
+
+
+def screenshot(name):
+    pause(0.5)
+    wait_for(lambda: not iface.mapCanvas().isDrawing(), "the map")
+    iface.messageBar().clearWidgets()
+    pause(0.5)
+    wait_for(lambda: not iface.mapCanvas().isDrawing(), "the map")
+    window.grab().save(str(FOLDER / f"{name}.png"))
+    seen.setdefault("window_sizes", []).append([window.width(), window.height()])
+
+
+def menu(text):
+    ours = next(action.menu() for action in iface.pluginMenu().actions() if "ShakeWise" in action.text())
+    next(action for action in ours.actions() if action.text().startswith(text)).trigger()
+
+
+def plugin():
+    return qgis.utils.plugins["shakewise"]
+
+
+def wait_for_matches(panel):
+    wait_for(lambda: "features match" in panel.match_label.text(), "the count of matches")
+    return panel.match_label.text()
+
+
+def assess():
+    dock = plugin().assets_dock
+    menu("Assess damage")
+    pause(0.2)
+    click(dock.run_button)
+    seen["ran_in_background"] = dock.runner.is_busy and dock.cancel_button.isVisible()
+    wait_for(lambda: not dock.runner.is_busy, "the assessment")
+    return dock.outcome.toPlainText()
+
+
+def legend(layer):
+    return [item.label() for item in layer.renderer().legendSymbolItems()]
+
+
+def install():
+    import pyplugin_installer
+
+    window.showNormal()
+    window.setGeometry(0, 0, 1366, 740)
+    window.findChild(QDockWidget, "Browser").hide()
+    pyplugin_installer.instance().installFromZipFile(os.environ["JOURNEY_ZIP"])
+    seen["loaded_from"] = sys.modules["shakewise"].__file__
+
+
+def demo_city():
+    menu("Open demo city")
+    dock = plugin().assets_dock
+    wait_for(lambda: dock.buildings.layer() is not None, "the demo city")
+    seen["demo_matches"] = wait_for_matches(dock.buildings)
+    seen["demo_fields"] = {role: box.currentField() for role, box in dock.buildings.field_boxes.items()}
+    screenshot("assets")
+    area = dock.findChild(QScrollArea)
+    seen["assets_dock_scrolls"] = (
+        area.verticalScrollBar().isVisible() or area.horizontalScrollBar().isVisible()
+    )
+    seen["demo_outcome"] = assess()
+
+
+def inspect_and_style():
+    dock, layer, canvas = plugin().map_dock, iface.activeLayer(), iface.mapCanvas()
+    seen["result_name"] = layer.name()
+    seen["legends"] = [legend(layer)]
+    building = max(
+        layer.getFeatures("\"district\" = 'Centre' AND \"status\" = 'ok'"), key=lambda f: f.geometry().area()
+    )
+    click(dock.pick_button)
+    pause(0.5)
+    to_canvas = QgsCoordinateTransform(layer.crs(), canvas.mapSettings().destinationCrs(), project)
+    middle = to_canvas.transform(building.geometry().pointOnSurface().asPoint())
+    whole = canvas.extent()
+    canvas.setCenter(middle)
+    canvas.zoomScale(2000)
+    pixel = canvas.getCoordinateTransform().transform(middle)
+    QTest.mouseClick(
+        canvas.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(round(pixel.x()), round(pixel.y()))
+    )
+    wait_for(lambda: dock.feature.chart.pixmap() and not dock.feature.chart.pixmap().isNull(), "the chart")
+    seen["clicked"] = [building["id"], building["frag_id"]]
+    seen["feature_text"] = dock.feature.heading.text() + " " + dock.feature.details.text()
+    screenshot("footprints")
+    canvas.setExtent(whole)
+    canvas.refresh()
+    screenshot("map")
+    for index in (2, 1):
+        dock.mode.setCurrentIndex(index)
+        seen["legends"].append(legend(layer))
+    QgsApplication.setUITheme("Night Mapping")
+    screenshot("map_dark")
+    menu("Assess damage")
+    screenshot("assets_dark")
+
+
+def own_table_and_shakemap():
+    menu("Assess damage")
+    dock = plugin().assets_dock
+    dock.open_file(dock.buildings, FOLDER / "inventory.csv")
+    wait_for(lambda: dock.buildings.layer() is not None, "the imported table")
+    seen["matches_before_mapping"] = wait_for_matches(dock.buildings)
+    table = dock.buildings.table
+    seen["unmapped_class"] = table.item(0, 0).text()
+    QTest.mouseClick(
+        table.viewport(), Qt.MouseButton.LeftButton, pos=table.visualItemRect(table.item(0, 2)).center()
+    )
+    editor = table.findChild(QComboBox)
+    editor.setCurrentIndex(editor.findText("URM"))
+    editor.activated.emit(editor.currentIndex())
+    seen["matches_after_mapping"] = wait_for_matches(dock.buildings)
+    dock.shaking.file.setFilePath(str(FOLDER / "missing.xml"))
+    seen["refusal"] = assess()
+    dock.shaking.file.setFilePath(str(FOLDER / "grid.xml"))
+    seen["own_outcome"] = assess()
+    seen["own_result"] = {f["id"]: [f["frag_id"], f["pe_ds1"]] for f in iface.activeLayer().getFeatures()}
+    menu("Assess damage")
+    screenshot("mapping")
+
+
+def choices():
+    dock = plugin().assets_dock
+    return [
+        dock.buildings.layer().name(),
+        dock.buildings.table.choice(),
+        dock.shaking.file.filePath(),
+        dock.buildings.field_boxes["id"].currentField(),
+    ]
+
+
+def save_and_reopen():
+    plugin().assets_dock.buildings.field_boxes["id"].setField("")
+    seen["choices"] = [choices()]
+    assert project.write(str(FOLDER / "study.qgz"))
+    project.clear()
+    assert project.read(str(FOLDER / "study.qgz"))
+    pause(0.5)
+    seen["choices"].append(choices())
+    seen["dirty_after_opening"] = project.isDirty()
+    seen["results_after_opening"] = plugin().map_dock.results.count()
+
+
+def toolbox():
+    import processing
+
+    parameters = {"ASSETS": str(FOLDER / "inventory.csv"), "SHAKING": str(FOLDER / "grid.xml")}
+    dialog = processing.createAlgorithmDialog(
+        "shakewise:assess", {**parameters, "OUTPUT": str(FOLDER / "toolbox.gpkg")}
+    )
+    dialog.show()
+    pause(0.5)
+    dialog.grab().save(str(FOLDER / "toolbox.png"))
+    before = set(project.mapLayers())
+    click(dialog.runButton())
+    wait_for(lambda: set(project.mapLayers()) - before, "the toolbox's result")
+    pause(0.5)
+    (layer,) = (project.mapLayer(key) for key in set(project.mapLayers()) - before)
+    seen["toolbox_legend"] = legend(layer)
+    seen["results_after_toolbox"] = plugin().map_dock.results.count()
+    dialog.close()
+
+
+def leftovers():
+    things = [*window.findChildren(QDockWidget), *window.findChildren(QAction)]
+    names = [thing.objectName() for thing in things if thing.objectName().startswith("ShakeWise")]
+    return len(names) + bool(QgsApplication.processingRegistry().providerById("shakewise"))
+
+
+def reload_twice():
+    seen["leftovers"] = []
+    for _ in range(2):
+        # Unloading in the middle of a run must be safe too.
+        plugin().assets_dock.open_demo()
+        assert qgis.utils.unloadPlugin("shakewise")
+        pause(0.5)
+        seen["leftovers"].append(leftovers())
+        assert qgis.utils.loadPlugin("shakewise") and qgis.utils.startPlugin("shakewise")
+        seen["choices"].append(choices())
+    seen["parts_after_reload"] = leftovers()
+
+
+def close_project():
+    project.clear()
+    pause(0.3)
+    dock = plugin().assets_dock
+    seen["after_clear"] = [
+        dock.buildings.layer(),
+        dock.run_button.isEnabled(),
+        dock.hint.text(),
+        project.isDirty(),
+    ]
+
+
+def dismiss_message_box():
+    """No step should raise one, and it would wait for ever."""
+    box = QApplication.activeModalWidget()
+    if isinstance(box, QMessageBox):
+        seen["errors"].append(f"Message box: {box.text()}")
+        box.reject()
+
+
+def main():
+    faulthandler.enable(sys.__stderr__)
+    faulthandler.dump_traceback_later(150, exit=True, file=sys.__stderr__)
+    watchdog = QTimer(interval=1000, timeout=dismiss_message_box)
+    watchdog.start()
+    sys.excepthook = lambda *details: seen["errors"].append("".join(traceback.format_exception(*details)))
+    try:
+        for step in (
+            install,
+            own_table_and_shakemap,
+            save_and_reopen,
+            toolbox,
+            reload_twice,
+            close_project,
+            demo_city,
+            inspect_and_style,
+        ):
+            step()
+    except Exception:  # noqa: BLE001 - whatever goes wrong must reach the test outside
+        seen["errors"].append(traceback.format_exc())
+        window.grab().save(str(FOLDER / "failure.png"))
+    (FOLDER / "outcome.json").write_text(json.dumps(seen, indent=1, default=str))
+    os._exit(0)
+
+
+QTimer.singleShot(500, main)

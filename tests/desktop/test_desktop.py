@@ -1,0 +1,139 @@
+"""The built zip, installed in a clean profile of the real QGIS desktop on a 1366×768 screen."""
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from samples import pga_at, write, write_grid
+from scipy.stats import norm
+
+from shakewise.scripts.build_zip import build_zip
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("desktop")
+
+
+@pytest.fixture(scope="module")
+def seen(folder):
+    write_grid(folder / "grid.xml")
+    write(
+        folder / "inventory.csv",
+        "Gebäude (synthetic);;;;;",
+        "id;Longitude;Latitude;Type;Storeys;YEAR_BUILT",
+        "001;20,25;44,5;W1;1;1990",
+        "002;20,50;44,5;<b>Ziegel</b>;2;1900",
+        "003;20,75;44,6;C1;5;1960",
+    )
+    environment = {
+        key: value
+        for key, value in os.environ.items()
+        if not key.startswith(("QT_QPA", "QGIS", "PYTHON", "VIRTUAL_ENV"))
+    }
+    environment.update(
+        JOURNEY_FOLDER=str(folder),
+        JOURNEY_ZIP=str(build_zip(folder)),
+        HOME=str(folder),
+        PATH=os.defpath,
+        LANG="C.UTF-8",
+    )
+    # Keeps QGIS from asking the network for news and versions.
+    settings = write(
+        folder / "settings.ini",
+        "[core]",
+        r"NewsFeed\httpsfeedqgisorg\disabled=true",
+        "[qgis]",
+        "checkVersion=false",
+        "allowVersionCheck=false",
+        "[app]",
+        r"news-feed\items\httpsfeedqgisorg\disabled=true",
+        r"plugin_installer\checkOnStart=false",
+        "[plugin-manager]",
+        "automatically-check-for-updates=false",
+    )
+    screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1366x768x24"]
+    options = [
+        "--nologo",
+        "--noversioncheck",
+        "--profiles-path",
+        folder / "profiles",
+        "--globalsettingsfile",
+        settings,
+    ]
+    command = [*screen, "timeout", "200", "qgis", *options, "--code", Path(__file__).with_name("journey.py")]
+    run = subprocess.run(command, env=environment, cwd=folder, capture_output=True, text=True)
+    assert (folder / "outcome.json").exists(), f"QGIS ended with {run.returncode}:\n{run.stderr[-3000:]}"
+    if keep := os.environ.get("SHAKEWISE_SCREENSHOTS"):
+        Path(keep).mkdir(parents=True, exist_ok=True)
+        for path in [*folder.glob("*.png"), folder / "outcome.json"]:
+            shutil.copy(path, keep)
+    outcome = json.loads((folder / "outcome.json").read_text())
+    assert not outcome["errors"], "\n".join(outcome["errors"])
+    return outcome
+
+
+def test_the_plugin_comes_from_the_zip(seen, folder):
+    assert Path(seen["loaded_from"]).is_relative_to(folder / "profiles")
+
+
+def test_the_demo_city_is_one_button_from_a_map(seen):
+    assert seen["demo_fields"]["class"] == "StructureType"
+    assert seen["demo_fields"]["storeys"] == "NumberOfStories"
+    matched = seen["demo_matches"].split(" features")[0]
+    assert f"Assessed {matched} buildings." in seen["demo_outcome"]
+    assert "bridges." in seen["demo_outcome"]
+    assert "synthetic assets" in seen["result_name"]
+    assert seen["ran_in_background"]
+
+
+def test_the_three_styles_each_mark_what_was_not_assessed(seen):
+    titles = ["Chance of moderate damage or worse", "Mean damage state (0 to 4)", "Likeliest damage state"]
+    assert [legend[0] for legend in seen["legends"]] == titles
+    assert {legend[-1] for legend in seen["legends"]} == {"Not assessed"}
+
+
+def test_clicking_a_building_shows_its_curve(seen):
+    assert all(text in seen["feature_text"] for text in seen["clicked"])
+
+
+def test_the_docks_fit_the_screen(seen):
+    assert {tuple(size) for size in seen["window_sizes"]} == {(1366, 740)}
+    assert not seen["assets_dock_scrolls"]
+
+
+def test_a_class_mapped_in_the_table_is_assessed_under_a_shakemap(seen):
+    assert seen["unmapped_class"] == "<b>Ziegel</b>"
+    assert seen["matches_before_mapping"].startswith("2 of 3")
+    assert seen["matches_after_mapping"].startswith("3 of 3")
+    curve, probability = seen["own_result"]["002"]
+    assert curve == "URM.L.PC"
+    assert probability == pytest.approx(norm.cdf(np.log(pga_at(20.5, 44.5) / 0.13) / np.hypot(0.4, 0.5)))
+
+
+def test_bad_input_is_explained_in_the_dock(seen):
+    assert "missing.xml does not exist" in seen["refusal"]
+    assert "Traceback" not in seen["refusal"]
+
+
+def test_choices_live_in_the_project(seen, folder):
+    assert seen["after_clear"] == [None, False, "Choose a building or bridge layer.", False]
+    expected = ["inventory", [["<b>Ziegel</b>", "URM", ""]], str(folder / "grid.xml"), ""]
+    assert seen["choices"] == [expected] * 4
+    assert not seen["dirty_after_opening"]
+    assert seen["results_after_opening"] == 1
+
+
+def test_the_toolbox_dialog_loads_a_styled_result(seen):
+    assert seen["toolbox_legend"] == seen["legends"][0]
+    assert seen["results_after_toolbox"] == 2
+
+
+def test_unloading_leaves_nothing_behind(seen):
+    assert seen["leftovers"] == [0, 0]
+    # Two docks, three actions and the provider.
+    assert seen["parts_after_reload"] == 6
