@@ -1,7 +1,7 @@
 BIN := .venv/bin
 SOURCE := __init__.py core plugin
 
-.PHONY: setup demo test lint zip bench screenshots clean
+.PHONY: setup peers demo test lint zip bench screenshots clean
 
 setup: .venv/ready
 
@@ -26,12 +26,18 @@ lint: setup
 zip: setup
 	$(BIN)/python scripts/build_zip.py dist
 
-bench: setup .peers/ready
+bench: setup peers
 	$(BIN)/python benchmarks/assess.py
 
-.peers/ready: scripts/setup_peers.sh
+peers: .peers/ready
+
+.peers/ready: scripts/setup_peers.sh | .venv/ready
 	bash scripts/setup_peers.sh
 	touch $@
+
+screenshots: setup
+	SHAKEWISE_SCREENSHOTS=build/screenshots QT_QPA_PLATFORM=offscreen $(BIN)/pytest tests/desktop
+	cp build/screenshots/assets.png build/screenshots/map.png docs/images/
 
 clean:
 	rm -rf build dist

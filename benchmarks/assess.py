@@ -26,6 +26,7 @@ ROOT = Path(__file__).parents[1]
 # Assets: the greatest share of OpenQuake's time.
 TIME_TARGETS = {32_334: 0.4, 1_000_000: 1.0}
 MEMORY_TARGET_MB = 1000
+PEER = "OpenQuake, CSV to CSV"
 ENGINE_ASSETS, ENGINE_TARGET_SECONDS = 1_000_000, 1.0
 
 
@@ -34,8 +35,8 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def measure(command: list[str], folder: Path, repeats: int) -> Cost:
-    """Return the median wall time and the highest resident memory of a command."""
+def measure(command: list[str], folder: Path) -> Cost:
+    """Return the wall time and the peak resident memory of a command."""
     environment = {
         **os.environ,
         "HOME": str(folder),
@@ -44,16 +45,32 @@ def measure(command: list[str], folder: Path, repeats: int) -> Cost:
         "OQ_CONFIG_FILE": str(folder / "openquake.cfg"),
     }
     (folder / "openquake.cfg").write_text("[dbserver]\nreceiver_host = 127.0.0.1\n")
-    costs = []
-    for _ in range(repeats):
-        with (folder / "log.txt").open("w") as log:
-            start = time.perf_counter()
-            process = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
-            _, status, usage = os.wait4(process.pid, 0)
-            costs.append(Cost(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6))
-        if status:
-            sys.exit(f"{command[0]} failed:\n{(folder / 'log.txt').read_text()[-3000:]}")
-    return Cost(statistics.median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
+    with (folder / "log.txt").open("w") as log:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+    if status:
+        sys.exit(f"{command[0]} failed:\n{(folder / 'log.txt').read_text()[-3000:]}")
+    return Cost(seconds, usage.ru_maxrss * 1024 / 1e6)
+
+
+def measure_in_turn(commands: dict[str, list[str]], folder: Path, repeats: int) -> dict[str, Cost]:
+    """Return each command's median time and highest memory. Taking turns shares out the machine's noise."""
+    rounds = [
+        {label: measure(command, folder) for label, command in commands.items()} for _ in range(repeats)
+    ]
+    return {
+        label: Cost(
+            statistics.median(each[label].seconds for each in rounds),
+            max(each[label].megabytes for each in rounds),
+        )
+        for label in commands
+    }
+
+
+def verdict(is_met: bool) -> str:
+    return "met" if is_met else "MISSED"
 
 
 def shakewise(assets: str, output: str, *flags: str) -> list[str]:
@@ -75,29 +92,33 @@ def compare(count: int, repeats: int) -> bool:
         openquake = [str(ROOT / ".peers/bin/oq"), "engine", "--run", "job.ini", "--exports", "csv"]
         if count == min(TIME_TARGETS):
             # The first run compiles OpenQuake's kernels and makes its database.
-            measure(openquake, folder, 1)
-        peer = measure(openquake, folder, repeats)
-        print(
-            f"\n{count:,} assets\n  {'OpenQuake, CSV to CSV':38}{peer.seconds:6.1f} s {peer.megabytes:6.0f} MB"
+            measure(openquake, folder)
+        measure(
+            [
+                str(ROOT / ".venv/bin/shakewise"),
+                "import-table",
+                "--assets=assets.csv",
+                "--output=assets.gpkg",
+            ],
+            folder,
         )
-        to_layer = [str(ROOT / ".venv/bin/shakewise"), "import-table", "--assets", "assets.csv"]
-        measure([*to_layer, "--output", "assets.gpkg"], folder, 1)
+        commands = {
+            PEER: openquake,
+            "ShakeWise, CSV to CSV": shakewise("assets.csv", "damage.csv"),
+            "ShakeWise, CSV to GeoPackage": shakewise("assets.csv", "damage.gpkg"),
+            "ShakeWise, GeoPackage to GeoPackage": shakewise("assets.gpkg", "damage.gpkg"),
+        }
+        costs = measure_in_turn(commands, folder, repeats)
+        print(f"\n{count:,} assets (targets: {TIME_TARGETS[count]}× OpenQuake's time, {MEMORY_TARGET_MB} MB)")
         holds = True
-        for label, command in (
-            ("CSV to GeoPackage", shakewise("assets.csv", "damage.gpkg")),
-            ("CSV to CSV", shakewise("assets.csv", "damage.csv")),
-            ("GeoPackage to GeoPackage", shakewise("assets.gpkg", "damage.gpkg")),
-        ):
-            cost = measure(command, folder, repeats)
-            ratio = cost.seconds / peer.seconds
-            is_met = ratio <= TIME_TARGETS[count] and cost.megabytes < MEMORY_TARGET_MB
+        for label, cost in costs.items():
+            ratio = cost.seconds / costs[PEER].seconds
+            is_met = label == PEER or (ratio <= TIME_TARGETS[count] and cost.megabytes < MEMORY_TARGET_MB)
             holds &= is_met
-            print(
-                f"  {'ShakeWise, ' + label:38}{cost.seconds:6.1f} s {cost.megabytes:6.0f} MB  {ratio:.2f}× "
-                f"(target {TIME_TARGETS[count]}×, {MEMORY_TARGET_MB} MB): {'met' if is_met else 'MISSED'}"
-            )
+            outcome = "" if label == PEER else f"{ratio:6.2f}×  {verdict(is_met)}"
+            print(f"  {label:38}{cost.seconds:6.1f} s {cost.megabytes:6.0f} MB {outcome}")
         # OpenQuake takes the nearest node and no σ, so the means agree closely, not exactly.
-        measure(shakewise("assets.csv", "exact.csv", "--ignore-sigma"), folder, 1)
+        measure(shakewise("assets.csv", "exact.csv", "--ignore-sigma"), folder)
         ours = mean_of(folder / "exact.csv", "p_ds4")
         theirs = mean_of(max((folder / "openquake").glob("avg_damages*.csv")), "structural-complete")
         print(f"  Mean P(complete) without σ: ShakeWise {ours:.4f}, OpenQuake {theirs:.4f}")
@@ -134,9 +155,7 @@ def engine(repeats: int) -> bool:
         seconds = statistics.median(times)
         is_met = seconds < ENGINE_TARGET_SECONDS
         holds &= is_met
-        print(
-            f"  {label:38}{seconds:6.2f} s (target {ENGINE_TARGET_SECONDS} s): {'met' if is_met else 'MISSED'}"
-        )
+        print(f"  {label:38}{seconds:6.2f} s (target {ENGINE_TARGET_SECONDS} s): {verdict(is_met)}")
     return holds
 
 

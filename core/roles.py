@@ -9,8 +9,9 @@ from .names import SHAPEFILE_NAME_LENGTH, find_name, require_name
 # Likeliest first. Letter case, spaces and punctuation do not count.
 SPELLINGS = {
     "id": "id asset_id building_id bldg_id bridge_id structure_id uid uuid osm_id objectid gid fid",
-    "class": "structure_type structural_type struct_type taxonomy class building_class bldg_class bridge_class "
-    "hazus_class hazus_type model_building_type mbt building_type bldg_type construction_type typology type",
+    "class": "structure_type structural_type struct_type taxonomy class building_class bldg_class "
+    "bridge_class hazus_class hazus_type model_building_type mbt building_type bldg_type construction_type "
+    "typology type",
     "storeys": "storeys stories number_of_stories number_of_storeys num_stories num_storeys n_storeys "
     "n_stories no_stories no_storeys floors number_of_floors num_floors n_floors building_levels levels",
     "year": "year_built yr_built built_year construction_year year_of_construction year_constructed "

@@ -105,7 +105,7 @@ def _flood_plain(course: LineString, random: np.random.Generator) -> Polygon:
 
 
 def _district_areas(outline: Polygon, random: np.random.Generator) -> list[Any]:
-    """Give each district what is nearest its centre. Shapely 1.8's own voronoi_diagram crashes on Debian 12."""
+    """Give each district what is nearest its centre. Shapely 1.8's voronoi_diagram crashes on Debian 12."""
     centres = [np.array(district.centre) + random.normal(0, 50, 2) for district in DISTRICTS]
     areas = []
     for centre in centres:

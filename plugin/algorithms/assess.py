@@ -90,8 +90,8 @@ class Assess(Algorithm):
             tally.require_some_result(assets.name)
             if long_count and shaking.coverage.extent is not None:
                 job.notes.warn(
-                    f"{counted(long_count)} longer than {LONG_FEATURE_KM:g} km took the shaking at the middle "
-                    "alone. Split long lines to see how it varies along them."
+                    f"{counted(long_count)} longer than {LONG_FEATURE_KM:g} km took the shaking at the "
+                    "middle alone. Split long lines to see how it varies along them."
                 )
             record = _record(job, assets, fields, matcher, shaking, tally)
             job.progress(0.85)

@@ -18,7 +18,7 @@ from ...core.errors import CancelledError, InputError
 from ..about import ICON_PATH
 from ..compat import tr
 from ..layers.inputs import static_value
-from .job import LAYER_PARAMETER_TYPES, Job, flag_of
+from .job import LAYER_PARAMETER_TYPES, Job, cannot_be
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -57,9 +57,7 @@ class Algorithm(QgsProcessingAlgorithm):
             if not is_absent and definition.type() in LAYER_PARAMETER_TYPES:
                 continue
             if not definition.checkValueIsAcceptable(value, context):
-                flag = f"{definition.description()} ({flag_of(definition.name())})"
-                problem = tr("{} is required.") if is_absent else tr("{} cannot be '{}'. {}")
-                return False, problem.format(flag, value, definition.help()).strip()
+                return False, cannot_be(definition, static_value(value, context))
         return True, ""
 
     def prepareAlgorithm(

@@ -70,9 +70,7 @@ def curve_parameters() -> Iterator[declare.Parameter]:
     yield declare.file(
         "FRAGILITY",
         tr("Fragility curves"),
-        tr(
-            "A ShakeWise or SimCenter table, or an OpenQuake NRML file. By default, the Hazus building curves."
-        ),
+        tr("A ShakeWise or SimCenter table, or OpenQuake NRML. By default, the Hazus building curves."),
     )
     yield declare.file(
         "MAPPING", tr("Mapping table"), tr("Links your classes to curves: columns class, curve and weight.")

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
 )
 
 from ...core.errors import CancelledError, InputError
@@ -25,6 +26,13 @@ LAYER_PARAMETER_TYPES = ("source", "layer", "file")
 
 def flag_of(parameter_name: str) -> str:
     return "--" + parameter_name.lower().replace("_", "-")
+
+
+def cannot_be(definition: QgsProcessingParameterDefinition, value: object) -> str:
+    label, flag = definition.description(), flag_of(definition.name())
+    if value is None:
+        return f"{label} ({flag}) is required."
+    return f"{label} ({flag}) cannot be '{value}'. {definition.help()}"
 
 
 class Job:
@@ -65,10 +73,14 @@ class Job:
 
     def number(self, name: str) -> float | None:
         """Return a number or its default. Absence stays None, where QGIS would give 0."""
-        value = self.value(name)
+        definition, value = self._algorithm.parameterDefinition(name), self.value(name)
         if value is None:
-            value = self._algorithm.parameterDefinition(name).defaultValue()
-        return None if value is None else float(value)
+            return definition.defaultValue()
+        # QGIS lets any text through as an optional number.
+        number = parse_number(str(value))
+        if not definition.minimum() <= number <= definition.maximum():
+            raise InputError(cannot_be(definition, value))
+        return number
 
     def literal_number(self, name: str) -> float | None:
         """Return the number that was given in place of a map layer, if one was."""

@@ -68,7 +68,7 @@ class OptionsPanel(QgsCollapsibleGroupBoxBasic):
 
     def shaking_parameters(self) -> dict[str, Any]:
         return {
-            "SIGMA": self.sigma.text().strip().replace(",", ".") or None,
+            "SIGMA": self.sigma.text().strip() or None,
             "SIGMA_FIELD": self.sigma_field.text(),
             "UNCERTAINTY": self.uncertainty.filePath(),
             "IGNORE_SIGMA": self.ignore_sigma.isChecked(),

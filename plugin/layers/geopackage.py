@@ -36,7 +36,7 @@ class GeoPackageFiller:
         self._database = database = sqlite3.connect(path)
         # A failed file is thrown away, so it needs no journal.
         database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;")
-        # The triggers keep the index and the count, by functions that only GDAL has. `finish` does their work.
+        # The triggers keep the index and the count by functions that only GDAL has; `finish` stands in.
         self._triggers = database.execute(
             "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?", (layer_name,)
         ).fetchall()

@@ -140,6 +140,9 @@ def _layer(text: str, context: QgsProcessingContext) -> QgsMapLayer:
         if is_file:
             raise InputError(f"QGIS cannot read {text}. Check that it is whole, and a layer or a table.")
         raise InputError(f"{text} does not exist, as a file or as a layer. Check the name.")
+    if is_file and Path(text).with_suffix(".qmd").exists():
+        # It may be marked as synthetic there.
+        layer.loadDefaultMetadata()
     # QGIS names it after the file alone.
     layer.setName(
         text.partition("|layername=")[2].partition("|")[0] or Path(file_of(layer)).name or layer.name()

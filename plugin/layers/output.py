@@ -27,7 +27,7 @@ Dresser = Callable[[QgsVectorLayer], None]
 
 _STYLE_SUFFIXES = (".qml", ".qmd")
 _SHAPEFILE_INDEX_SUFFIXES = (".qix", ".sbn", ".sbx", ".qpj", ".prj")
-_OWN_MARK = b"shakewise:"
+_OWN_MARK = "shakewise:output"
 
 
 @dataclass(frozen=True)
@@ -136,6 +136,11 @@ def _save_style(path: Path, layer_name: str, dress: Dresser) -> None:
         problem = layer.saveStyleToDatabase(layer_name, "ShakeWise", True, "")
         outcomes = [(problem, not problem), layer.saveDefaultMetadata()]
     else:
+        # Marks both files as ours to replace.
+        layer.setCustomProperty(_OWN_MARK, True)
+        marked = layer.metadata()
+        marked.addKeywords(_OWN_MARK, [path.name])
+        layer.setMetadata(marked)
         style, metadata = (str(path.with_suffix(suffix)) for suffix in _STYLE_SUFFIXES)
         outcomes = [layer.saveNamedStyle(style), layer.saveNamedMetadata(metadata)]
     del layer
@@ -151,7 +156,7 @@ def _publish(staged: Path, target: Path, notes: Notes) -> None:
     # The main file goes last, so that its presence means that the rest is there.
     for file in sorted(staged.parent.iterdir(), key=lambda file: file == staged):
         final = target.with_name(file.name)
-        if file.suffix in _STYLE_SUFFIXES and final.exists() and _OWN_MARK not in final.read_bytes():
+        if file.suffix in _STYLE_SUFFIXES and final.exists() and _OWN_MARK.encode() not in final.read_bytes():
             notes.warn(f"{final.name} belongs to something else and was kept, so the output's is not saved.")
             continue
         with file.open("rb+") as content:

@@ -23,7 +23,7 @@ from ...core.feedback import Notes
 from ...core.formats.table import spreadsheet_safe
 from ...core.names import SHAPEFILE_NAME_LENGTH, listed, unused_name
 from ...core.roles import coordinate_fields
-from ..compat import DOUBLE_TYPE_ID, INTEGER_TYPE_IDS, PLAIN_TYPE_IDS, STRING_TYPE_ID, type_id
+from ..compat import DOUBLE_TYPE_ID, INTEGER_TYPE_IDS, PLAIN_TYPE_IDS, STRING_TYPE_ID, gdal_errors, type_id
 from .features import Batch
 from .geopackage import GeoPackageFiller
 from .locations import geometry_of
@@ -124,11 +124,14 @@ class _QgisWriter:
                     isinstance(text, str) and len(text.encode()) > _SHAPEFILE_TEXT_BYTES for text in values
                 ):
                     self._notes.warn(f"A shapefile cuts '{name}' at 254 bytes. A GeoPackage keeps it whole.")
-        self._check(self._writer.addFeatures(as_features(batch)))
+        # On a full disk, the shapefile driver complains but still reports success.
+        with gdal_errors():
+            self._check(self._writer.addFeatures(as_features(batch)))
 
     def finish(self) -> None:
-        self._check(self._writer.flushBuffer())
-        self.close()
+        with gdal_errors():
+            self._check(self._writer.flushBuffer())
+            self.close()
 
     def close(self) -> None:
         # The writer closes its file when it is destroyed.
