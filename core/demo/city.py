@@ -75,7 +75,7 @@ def generate_city(seed: int, progress: Progress = no_progress) -> City:
     return city
 
 
-def _parts(geometry: Any, kind: type) -> list[Any]:
+def _parts(geometry: Any, kind: Any) -> list[Any]:
     return [
         part
         for part in getattr(geometry, "geoms", [geometry])

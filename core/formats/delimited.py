@@ -131,8 +131,8 @@ def _legacy_text(name: str, content: bytes, encoding: str | None, first_odd: int
     return text
 
 
-def _lines(content: bytes) -> io.TextIOWrapper:
-    return io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", newline="")
+def _lines(stream: io.BytesIO) -> io.TextIOWrapper:
+    return io.TextIOWrapper(stream, encoding="utf-8", newline="")
 
 
 def _layout(name: str, content: bytes, known_columns: Collection[str]) -> tuple[str, int]:
@@ -140,7 +140,7 @@ def _layout(name: str, content: bytes, known_columns: Collection[str]) -> tuple[
     layouts = []
     for delimiter in _DELIMITERS:
         try:
-            reader = csv.reader(_lines(content), delimiter=delimiter, skipinitialspace=True)
+            reader = csv.reader(_lines(io.BytesIO(content)), delimiter=delimiter, skipinitialspace=True)
             rows = list(islice(reader, SAMPLE_ROWS))
         except csv.Error:
             continue
@@ -156,13 +156,13 @@ def _layout(name: str, content: bytes, known_columns: Collection[str]) -> tuple[
 
 
 def _rows(name: str, content: bytes, delimiter: str, progress: Progress) -> Iterator[NumberedRow]:
-    lines = _lines(content)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    stream = io.BytesIO(content)
+    reader = csv.reader(_lines(stream), delimiter=delimiter, skipinitialspace=True, strict=True)
     start = 1
     try:
         for count, cells in enumerate(reader):
             if count % BLOCK_ROWS == 0:
-                progress(lines.buffer.tell() / len(content))
+                progress(stream.tell() / len(content))
             yield start, cells
             start = reader.line_num + 1
     except csv.Error as error:

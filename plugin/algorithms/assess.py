@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from datetime import datetime, timezone
 from typing import Any
 
-import numpy as np
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
-from ...core.damage import Status, result_fields
+from ...core.damage import result_fields
 from ...core.feedback import progress_between
 from ...core.fragility.assessment import assess
 from ...core.fragility.matching import Matcher
@@ -22,7 +21,7 @@ from ..about import versions
 from ..compat import tr
 from ..layers.features import Features
 from ..layers.inputs import source_of
-from ..layers.locations import LONG_FEATURE_KM, Places
+from ..layers.locations import LONG_FEATURE_KM
 from ..layers.results import ResultLayout, dress_damage
 from ..layers.shaking import own_columns
 from . import inventory
@@ -77,7 +76,7 @@ class Assess(Algorithm):
         # The writer styles its layer after the block, by when the record exists.
         with output.writing(layout.schema, lambda layer: dress_damage(layer, record)) as writer:
             for batch in assets.batches(progress_between(job.progress, 0.15, 0.85)):
-                places = batch.places or _nowhere(len(batch))
+                places = batch.places
                 sites = Sites(
                     places.lon, places.lat, {name: batch.numbers(name) for name in own_columns(shaking)}
                 )
@@ -102,12 +101,6 @@ class Assess(Algorithm):
             "NOT_ASSESSED": tally.total - tally.assessed,
             "REPORT": "\n".join(note.text for note in job.notes),
         }
-
-
-def _nowhere(count: int) -> Places:
-    """A table without coordinates needs none when its shaking does not depend on the place."""
-    lon, lat = np.full((2, count), np.nan)
-    return Places(lon, lat, np.full(count, Status.OK, object))
 
 
 def _record(

@@ -58,7 +58,7 @@ class AssetsDock(QgsDockWidget):
         self.runner = Runner(self)
         self._lay_out()
 
-        parts = {**self._inventories, "shaking": self.shaking, "options": self.options}
+        parts: dict[str, QWidget] = {**self._inventories, "shaking": self.shaking, "options": self.options}
         widgets = {
             f"{name}/{key}": each for name, part in parts.items() for key, each in part.widgets().items()
         }
@@ -154,7 +154,7 @@ class AssetsDock(QgsDockWidget):
         return self.shaking.obstacle()
 
     def _update(self, *_details: object) -> None:
-        layers = [panel.layer() for panel in self._inventories.values() if panel.layer() is not None]
+        layers = [layer for panel in self._inventories.values() if (layer := panel.layer()) is not None]
         self.shaking.offer_asset_fields(layers[0].fields().names() if layers else [])
         is_busy, obstacle = self.runner.is_busy, self._obstacle()
         self.hint.show_text("" if is_busy else obstacle)

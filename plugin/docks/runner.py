@@ -44,7 +44,7 @@ class Runner(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._current: QgsProcessingAlgRunnerTask | None = None
+        self._current: Any = None
         self._unfinished: list[QgsProcessingAlgRunnerTask] = []
         self.warnings: list[str] = []
 
@@ -91,7 +91,7 @@ class Runner(QObject):
             time.sleep(0.02)
 
     def _finish(self, succeeded: bool, results: dict[str, Any]) -> None:
-        task = self.sender()
+        task: Any = self.sender()
         if task in self._unfinished:
             self._unfinished.remove(task)
         if task is None or task is not self._current:

@@ -42,7 +42,15 @@ class Batch:
     wkbs: list[bytes | None]
     # The text that the values came from knows its decimal mark.
     table: Table | None = None
-    places: Places | None = None
+    found_places: Places | None = None
+
+    @property
+    def places(self) -> Places:
+        """A table without geometry is nowhere, which is no fault if its shaking does not depend on place."""
+        if self.found_places is not None:
+            return self.found_places
+        lon, lat = np.full((2, len(self)), np.nan)
+        return Places(lon, lat, np.full(len(self), Status.OK, object))
 
     def __len__(self) -> int:
         return len(self.wkbs)
@@ -140,13 +148,15 @@ class Features(ABC):
     def _locate(self, batch: Batch, locator: Locator) -> None:
         if self._coordinates:
             x, y = map(batch.numbers, self._coordinates)
-            batch.places = locator.of_points(x, y, _is_filled(batch, self._coordinates, np.isnan(x + y)))
+            batch.found_places = locator.of_points(
+                x, y, _is_filled(batch, self._coordinates, np.isnan(x + y))
+            )
             # A point that is not on Earth would stretch the layer's extent; its coordinates stay as fields.
             batch.wkbs = point_wkbs(x, y, batch.places.status == Status.OK)
             return
         if self._wkt:
             batch.wkbs = [_multipart_wkb(text) for text in batch.columns[self._wkt]]
-        batch.places = locator.of_wkbs(batch.wkbs)
+        batch.found_places = locator.of_wkbs(batch.wkbs)
 
 
 class LayerFeatures(Features):

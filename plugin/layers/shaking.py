@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsWkbTypes
 
 from ...core.errors import InputError
 from ...core.feedback import Progress, no_progress
@@ -117,7 +117,8 @@ def _from_layer(features: Features, request: ShakingRequest, progress: Progress)
             f"{features.name} holds neither points nor polygons. Give the shaking as one of them."
         )
     plan = plan_columns(features.name, dict.fromkeys(features.fields.names(), ""), request.choices)
-    parts, polygons = [], []
+    parts = []
+    polygons: list[QgsGeometry] = []
     for batch in features.batches(progress):
         parts.append(np.array([batch.places.lon, batch.places.lat, *map(batch.numbers, plan.columns)]))
         if not is_points:

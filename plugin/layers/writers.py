@@ -167,7 +167,7 @@ class _CsvWriter:
 
     def write(self, batch: Batch) -> None:
         columns = [self._cells(*column) for column in zip(batch.columns.items(), self._type_ids)]
-        if self._adds_place and batch.places:
+        if self._adds_place:
             columns += [nullable(batch.places.lon), nullable(batch.places.lat)]
         self._rows.writerows(zip(*columns))
 
