@@ -49,18 +49,18 @@ class City:
 
 
 def generate_city(seed: int, progress: Progress = no_progress) -> City:
-    random = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     city = City()
-    outline = _outline(random)
-    course = _river_course(random)
+    outline = _outline(rng)
+    course = _river_course(rng)
     banks = course.buffer(_BANK_CLEARANCE)
     land = outline.difference(banks)
     city.river.append(Feature(course.buffer(_RIVER_HALF_WIDTH, cap_style=2), {"name": "River"}))
-    city.soft_soil.append(Feature(_flood_plain(course, random), {"name": "Alluvium", "vs30": 200.0}))
+    city.soft_soil.append(Feature(_flood_plain(course, rng), {"name": "Alluvium", "vs30": 200.0}))
     trace = [(-2600, 3700), (200, 2000), (1750, 1150), (3100, -100), (5200, -1700)]
-    city.fault.append(Feature(LineString(trace + random.normal(0, 60, (5, 2))), {"name": "North-east fault"}))
+    city.fault.append(Feature(LineString(trace + rng.normal(0, 60, (5, 2))), {"name": "North-east fault"}))
 
-    areas = _district_areas(outline, random)
+    areas = _district_areas(outline, rng)
     borders = unary_union([area.boundary for area in areas])
     avenues = unary_union([borders.intersection(outline.buffer(-5)), outline.boundary]).difference(banks)
     avenues = unary_union([avenues, banks.boundary.intersection(outline)])
@@ -69,9 +69,9 @@ def generate_city(seed: int, progress: Progress = no_progress) -> City:
     for done, (district, area) in enumerate(zip(DISTRICTS, areas)):
         progress(done / len(areas))
         city.districts.append(Feature(area, {"name": district.name}))
-        _build_district(city, district, area.intersection(land), buildable, random)
-    _add_bridges(city, course, outline, random)
-    _add_levees(city, course, outline, random)
+        _build_district(city, district, area.intersection(land), buildable, rng)
+    _add_bridges(city, course, outline, rng)
+    _add_levees(city, course, outline, rng)
     return city
 
 
@@ -83,30 +83,30 @@ def _parts(geometry: Any, kind: Any) -> list[Any]:
     ]
 
 
-def _outline(random: np.random.Generator) -> Polygon:
+def _outline(rng: np.random.Generator) -> Polygon:
     angle = np.linspace(0, 2 * np.pi, 72, endpoint=False)
-    radius = 1 + sum(0.12 / n * np.sin(n * angle + random.uniform(0, 2 * np.pi)) for n in (2, 3, 5))
+    radius = 1 + sum(0.12 / n * np.sin(n * angle + rng.uniform(0, 2 * np.pi)) for n in (2, 3, 5))
     return Polygon(zip(_HALF_WIDTH * radius * np.cos(angle), _HALF_HEIGHT * radius * np.sin(angle)))
 
 
-def _river_course(random: np.random.Generator) -> LineString:
+def _river_course(rng: np.random.Generator) -> LineString:
     x = np.linspace(-1.7 * _HALF_WIDTH, 1.7 * _HALF_WIDTH, 160)
-    phases = random.uniform(-0.5, 0.5, 2)
+    phases = rng.uniform(-0.5, 0.5, 2)
     return LineString(
         zip(x, -0.12 * x - 150 + 230 * np.sin(x / 480 + phases[0]) + 45 * np.sin(x / 210 + phases[1]))
     )
 
 
-def _flood_plain(course: LineString, random: np.random.Generator) -> Polygon:
+def _flood_plain(course: LineString, rng: np.random.Generator) -> Polygon:
     along = np.arange(0, course.length, 40)
-    widths = 300 + 130 * np.sin(along / 520 + random.uniform(0, 2 * np.pi))
+    widths = 300 + 130 * np.sin(along / 520 + rng.uniform(0, 2 * np.pi))
     plain = unary_union([course.interpolate(at).buffer(width) for at, width in zip(along, widths)])
     return Polygon(plain.exterior).simplify(2)
 
 
-def _district_areas(outline: Polygon, random: np.random.Generator) -> list[Any]:
+def _district_areas(outline: Polygon, rng: np.random.Generator) -> list[Any]:
     """Give each district what is nearest its centre. Shapely 1.8's voronoi_diagram crashes on Debian 12."""
-    centres = [np.array(district.centre) + random.normal(0, 50, 2) for district in DISTRICTS]
+    centres = [np.array(district.centre) + rng.normal(0, 50, 2) for district in DISTRICTS]
     areas = []
     for centre in centres:
         area = outline
@@ -122,10 +122,10 @@ def _district_areas(outline: Polygon, random: np.random.Generator) -> list[Any]:
 
 
 def _build_district(
-    city: City, district: District, area: Any, buildable: Any, random: np.random.Generator
+    city: City, district: District, area: Any, buildable: Any, rng: np.random.Generator
 ) -> None:
     """Lay a street grid at the district's own angle, and fill its blocks."""
-    angle = district.angle + random.uniform(-5, 5)
+    angle = district.angle + rng.uniform(-5, 5)
 
     def turned(geometry: Any, degrees: float) -> Any:
         return affinity.rotate(geometry, degrees, origin=(0, 0))
@@ -134,9 +134,7 @@ def _build_district(
     west, south, east, north = local.bounds
     xs, ys = (
         start
-        + np.cumsum(
-            np.append(-size / 2, size * random.uniform(0.85, 1.2, int((end - start) / size / 0.85) + 2))
-        )
+        + np.cumsum(np.append(-size / 2, size * rng.uniform(0.85, 1.2, int((end - start) / size / 0.85) + 2)))
         for start, end, size in ((west, east, district.block[0]), (south, north, district.block[1]))
     )
     grid = [LineString([(x, south), (x, north)]) for x in xs] + [
@@ -151,36 +149,34 @@ def _build_district(
             block = cell.intersection(ground)
             if block.area < 400:
                 continue
-            if random.random() < _PARK_SHARE:
+            if rng.random() < _PARK_SHARE:
                 city.parks += [
                     Feature(turned(part, angle), {"kind": "park"}) for part in _parts(block, Polygon)
                 ]
                 continue
             fits = prep(block.buffer(0.5))
-            for footprint in filter(fits.contains, _footprints(cell.bounds, district, random)):
-                attributes = _building(len(city.buildings) + 1, district, footprint.area, random)
+            for footprint in filter(fits.contains, _footprints(cell.bounds, district, rng)):
+                attributes = _building(len(city.buildings) + 1, district, footprint.area, rng)
                 city.buildings.append(Feature(turned(footprint, angle), attributes))
 
 
-def _footprints(
-    bounds: tuple[float, ...], district: District, random: np.random.Generator
-) -> Iterator[Polygon]:
+def _footprints(bounds: tuple[float, ...], district: District, rng: np.random.Generator) -> Iterator[Polygon]:
     """Yield a row of lots along each long side of a block."""
     west, south, east, north = bounds
     for street, inward in ((south, 1), (north, -1)):
         count = max(round((east - west) / district.frontage), 1)
-        shares = np.cumsum(np.append(0, random.uniform(0.75, 1.3, count)))
+        shares = np.cumsum(np.append(0, rng.uniform(0.75, 1.3, count)))
         edges = west + (east - west) * shares / shares[-1]
         for left, right in zip(edges, edges[1:]):
-            side = (right - left) * (1 - district.cover) / 2 * random.uniform(0.7, 1.3)
-            front = street + inward * district.setback * random.uniform(0.7, 1.3)
+            side = (right - left) * (1 - district.cover) / 2 * rng.uniform(0.7, 1.3)
+            front = street + inward * district.setback * rng.uniform(0.7, 1.3)
             depth = min(
-                district.depth * random.uniform(0.75, 1.25), (north - south) / 2 - 1.3 * district.setback - 1
+                district.depth * rng.uniform(0.75, 1.25), (north - south) / 2 - 1.3 * district.setback - 1
             )
             footprint = box(left + side, front, right - side, front + inward * depth)
-            if random.random() < 0.35:
+            if rng.random() < 0.35:
                 # A yard cut from one back corner makes an L.
-                corner = random.choice([left + side, right - side])
+                corner = rng.choice([left + side, right - side])
                 yard = Point(corner, front + inward * depth).buffer(
                     0.4 * min(depth, right - left - 2 * side), cap_style=3
                 )
@@ -188,16 +184,16 @@ def _footprints(
             yield footprint
 
 
-def _building(number: int, district: District, area: float, random: np.random.Generator) -> dict[str, Any]:
-    kind = district.stock[random.choice(len(district.stock), p=[kind.share for kind in district.stock])]
-    storeys = int(random.integers(kind.storeys[0], kind.storeys[1] + 1))
+def _building(number: int, district: District, area: float, rng: np.random.Generator) -> dict[str, Any]:
+    kind = district.stock[rng.choice(len(district.stock), p=[kind.share for kind in district.stock])]
+    storeys = int(rng.integers(kind.storeys[0], kind.storeys[1] + 1))
     floor_area = area * storeys
     return {
         "id": f"B{number:05d}",
         "district": district.name,
-        "StructureType": None if random.random() < _UNTYPED_SHARE else kind.type,
+        "StructureType": None if rng.random() < _UNTYPED_SHARE else kind.type,
         "NumberOfStories": storeys,
-        "YearBuilt": int(random.integers(kind.years[0], kind.years[1] + 1)),
+        "YearBuilt": int(rng.integers(kind.years[0], kind.years[1] + 1)),
         "OccupancyClass": kind.occupancy,
         "FloorArea": round(floor_area, 1),
         "ReplacementCost": float(round(floor_area * 2000, -3)),
@@ -205,7 +201,7 @@ def _building(number: int, district: District, area: float, random: np.random.Ge
     }
 
 
-def _add_bridges(city: City, course: LineString, outline: Polygon, random: np.random.Generator) -> None:
+def _add_bridges(city: City, course: LineString, outline: Polygon, rng: np.random.Generator) -> None:
     """Cross the river, square to it, where streets reach its banks."""
     ends = [
         Point(end)
@@ -215,27 +211,27 @@ def _add_bridges(city: City, course: LineString, outline: Polygon, random: np.ra
     landings = [course.project(end) for end in ends if abs(end.distance(course) - _BANK_CLEARANCE) < 1]
     last = -np.inf
     for at in sorted(landings):
-        if at - last < _BRIDGE_SPACING + random.uniform(0, 250) or not outline.buffer(-200).contains(
+        if at - last < _BRIDGE_SPACING + rng.uniform(0, 250) or not outline.buffer(-200).contains(
             course.interpolate(at)
         ):
             continue
         last = at
         behind, middle, ahead = (np.array(course.interpolate(at + step).coords[0]) for step in (-10, 0, 10))
         across = (ahead - behind)[::-1] * (-1, 1) / np.hypot(*(ahead - behind)) * _BANK_CLEARANCE
-        year = int(random.integers(1925, 2015))
+        year = int(rng.integers(1925, 2015))
         attributes = {
             "id": f"BR{len(city.bridges) + 1}",
             "BridgeClass": "older bridge" if year < 1975 else "modern bridge",
             "YearBuilt": year,
-            "NumOfSpans": int(random.integers(3, 6)),
+            "NumOfSpans": int(rng.integers(3, 6)),
         }
         city.bridges.append(Feature(LineString([middle - across, middle + across]), attributes))
 
 
-def _add_levees(city: City, course: LineString, outline: Polygon, random: np.random.Generator) -> None:
+def _add_levees(city: City, course: LineString, outline: Polygon, rng: np.random.Generator) -> None:
     crests = course.buffer(_LEVEE_OFFSET).boundary.intersection(outline)
     for crest in _parts(linemerge(_parts(crests, LineString)), LineString):
         cuts = np.linspace(0, crest.length, max(round(crest.length / _LEVEE_REACH_LENGTH), 1) + 1)
         for start, end in zip(cuts, cuts[1:]):
-            attributes = {"id": f"L{len(city.levees) + 1:02d}", "height": round(random.uniform(4, 9), 1)}
+            attributes = {"id": f"L{len(city.levees) + 1:02d}", "height": round(rng.uniform(4, 9), 1)}
             city.levees.append(Feature(substring(crest, start, end), attributes))

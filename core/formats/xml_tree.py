@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from xml.parsers import expat
@@ -83,7 +84,10 @@ def read_xml(path: Path) -> Element:
     parser.CharacterDataHandler = lambda text: open_elements[-1].pieces.append(text)
     parser.EntityDeclHandler = refuse_entity
     try:
-        parser.Parse(read_bytes(path).lstrip(b" \t\r\n"), True)
+        content = read_bytes(path).lstrip(b" \t\r\n")
+        # Expat itself knows no multi-byte encoding but Unicode's.
+        declared = re.match(rb"<\?xml[^>]*encoding=.([\w-]+)", content)
+        parser.Parse(content.decode(declared[1].decode()) if declared else content, True)
     except InputError:
         raise
     except (expat.ExpatError, LookupError, ValueError) as error:

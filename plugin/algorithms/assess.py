@@ -86,6 +86,7 @@ class Assess(Algorithm):
                 tally.add(part, sites, ids, batch.numbers(fields["count"]) if "count" in fields else None)
                 long_count += places.long_count
                 writer.write(layout.join(batch, part.damage))
+            job.tell(assets.notes)
             tally.require_some_result(assets.name)
             if long_count and shaking.coverage.extent is not None:
                 job.notes.warn(

@@ -58,5 +58,5 @@ class ImportTable(Algorithm):
             job.notes.warn(
                 f"{counted(total - placed, 'row')} with missing or bad coordinates, kept without geometry."
             )
-        job.tell()
+        job.tell(table.notes)
         return {"OUTPUT": output.result}

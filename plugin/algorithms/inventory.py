@@ -145,7 +145,8 @@ def chosen_fields(job: Job, assets: Features) -> dict[str, str]:
 
 
 def describe(batch: Batch, fields: dict[str, str]) -> Descriptions:
-    storeys, years = (batch.numbers(fields[role]) if role in fields else None for role in ("storeys", "year"))
+    storeys = batch.numbers(fields["storeys"]) if "storeys" in fields else None
+    years = batch.years(fields["year"]) if "year" in fields else None
     levels = batch.columns[fields["level"]] if "level" in fields else None
     return Descriptions(batch.columns[fields["class"]], storeys, years, levels)
 

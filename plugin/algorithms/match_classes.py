@@ -76,7 +76,7 @@ class MatchClasses(Algorithm):
             writer.write(Batch({name: [row[name] for row in rows] for name in _COLUMNS}, [None] * len(rows)))
         matched = sum(count for match, count in counts.items() if match.status == Status.OK)
         job.notes.say(f"{matched:,} of {counted(sum(counts.values()))} match a curve.")
-        job.tell()
+        job.tell(assets.notes)
         return {"OUTPUT": output.result, "CLASSES": json.dumps({"rows": rows, "targets": matcher.targets})}
 
 

@@ -37,9 +37,11 @@ class Output:
         destination = static_value(parameters.get(name), context)
         is_temporary = destination is None or destination == "TEMPORARY_OUTPUT"
         self._target = None if is_temporary else FileTarget.parse(str(destination))
+        self._inputs: Sequence[str] = ()
         self.result = ""
 
     def check(self, inputs: Sequence[str], open_layers: Sequence[str]) -> None:
+        self._inputs = inputs
         if self._target is not None:
             self._target.check(inputs, open_layers)
 
@@ -47,7 +49,7 @@ class Output:
     def writing(self, schema: Schema, dress: Dresser) -> Iterator[Writer]:
         """Yield a writer. Nothing appears unless the block succeeds; `dress` is called after it."""
         if self._target is not None:
-            with write_file(self._target, schema, dress, self._notes) as writer:
+            with write_file(self._target, schema, dress, self._notes, self._inputs) as writer:
                 yield writer
             self.result = self._target.uri
             definition = self._parameters[self._name]

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
@@ -19,7 +20,7 @@ from qgis.core import (
     QgsVectorLayerFeatureSource,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QVariant
+from qgis.PyQt.QtCore import QDate, QDateTime, QVariant
 
 from ...core.arrays import Flags, Floats
 from ...core.damage import Status
@@ -33,6 +34,8 @@ from ..compat import make_field, plain
 from .locations import Locator, Places, point_wkbs, wgs84
 from .provenance import nature_of
 
+_DATE = re.compile(r"([0-9]{4})[-/][0-9]{2}[-/][0-9]{2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.]([0-9]{4})")
+
 
 @dataclass
 class Batch:
@@ -43,6 +46,8 @@ class Batch:
     # The text that the values came from knows its decimal mark.
     table: Table | None = None
     found_places: Places | None = None
+    # For each field, the first value met that was wanted as a number and is none.
+    unreadable: dict[str, str] = field(default_factory=dict)
 
     @property
     def places(self) -> Places:
@@ -55,9 +60,26 @@ class Batch:
     def __len__(self) -> int:
         return len(self.wkbs)
 
-    def numbers(self, field: str) -> Floats:
+    def numbers(self, name: str) -> Floats:
         """Return a field as floats, NaN where it holds no number."""
-        return self.table.lenient_numbers(field) if self.table else as_numbers(self.columns[field])
+        return self._noting_unreadable(name, self._parsed(name))
+
+    def years(self, name: str) -> Floats:
+        """Like `numbers`, but a date gives its year."""
+        years = self._parsed(name)
+        for row in np.flatnonzero(np.isnan(years)).tolist():
+            years[row] = _year_of(self.columns[name][row])
+        return self._noting_unreadable(name, years)
+
+    def _parsed(self, name: str) -> Floats:
+        return self.table.lenient_numbers(name) if self.table else as_numbers(self.columns[name])
+
+    def _noting_unreadable(self, name: str, numbers: Floats) -> Floats:
+        texts = (label_of(self.columns[name][row]) for row in np.flatnonzero(np.isnan(numbers)))
+        first = next((text for text in texts if text.casefold() not in MISSING_WORDS), None)
+        if first is not None:
+            self.unreadable.setdefault(name, first)
+        return numbers
 
 
 class Features(ABC):
@@ -74,6 +96,8 @@ class Features(ABC):
     # A field whose values can stay the feature ids of a GeoPackage.
     key_field: str | None = None
     nature = ""
+    # Whether fewer features than `count` mean a fault, rather than a filter or an estimate.
+    promises_count = False
 
     def __init__(self, context: QgsCoordinateTransformContext) -> None:
         self.notes = Notes()
@@ -118,12 +142,24 @@ class Features(ABC):
         """Yield every feature in order. With `located`, each batch of a spatial source has its places."""
         locator = Locator(self.crs, self.context, self.name) if located and self.is_spatial else None
         done = 0
+        unreadable: dict[str, str] = {}
         for batch in self._read():
+            batch.unreadable = unreadable
             if locator:
                 self._locate(batch, locator)
             yield batch
             done += len(batch)
             progress(min(done / self.count, 1.0) if self.count > 0 else 0.0)
+        for name, text in unreadable.items():
+            self.notes.warn(
+                f"{self.name}: '{name}' holds values such as '{text}' that are no sure number, and count as "
+                "missing. Write them as plain numbers, without thousands separators."
+            )
+        if self.promises_count and done < self.count:
+            self.notes.warn(
+                f"{self.name} should hold {self.count:,} features, but only {done:,} could be read. "
+                "The file may be cut off; obtain it again."
+            )
 
     def as_table(self) -> Table:
         """Return the attributes as a table, numbering the features from 1."""
@@ -175,6 +211,9 @@ class LayerFeatures(Features):
         self.fields, self.crs, self.wkb_type = layer.fields(), layer.crs(), layer.wkbType()
         self.count = len(self._request.filterFids()) or layer.featureCount()
         self.nature = nature_of(layer)
+        self.promises_count = request is None and layer.providerType() == "ogr" and not layer.subsetString()
+        if request is not None:
+            self.notes.say(f"Only a selection of {self.name} is used.")
         keys = layer.primaryKeyAttributes()
         if layer.storageType() == "GPKG" and len(keys) == 1 and not layer.isModified():
             self.key_field = self.fields[keys[0]].name()
@@ -216,16 +255,25 @@ class TableFeatures(Features):
             yield Batch({column: part.values(column) for column in part.columns}, [None] * len(part), part)
 
 
+def _year_of(value: Any) -> float:
+    if isinstance(value, QDateTime):
+        value = value.date()
+    if isinstance(value, QDate):
+        return value.year() if value.isValid() else np.nan
+    date = _DATE.match(label_of(value))
+    return int(date[1] or date[2]) if date else np.nan
+
+
 def _crs_name(crs: QgsCoordinateReferenceSystem) -> str:
     return f"{crs.description()} ({crs.authid()})" if crs.authid() else "a custom CRS"
 
 
-def _is_filled(batch: Batch, fields: tuple[str, str], is_doubtful: Flags) -> Flags:
+def _is_filled(batch: Batch, names: tuple[str, str], is_doubtful: Flags) -> Flags:
     """Tell coordinates that are absent from those that are present and may be unreadable."""
     is_filled = ~is_doubtful
     for row in np.flatnonzero(is_doubtful).tolist():
         is_filled[row] = any(
-            label_of(batch.columns[field][row]).casefold() not in MISSING_WORDS for field in fields
+            label_of(batch.columns[name][row]).casefold() not in MISSING_WORDS for name in names
         )
     return is_filled
 

@@ -27,7 +27,6 @@ Dresser = Callable[[QgsVectorLayer], None]
 
 _STYLE_SUFFIXES = (".qml", ".qmd")
 _SHAPEFILE_INDEX_SUFFIXES = (".qix", ".sbn", ".sbx", ".qpj", ".prj")
-_OWN_MARK = "shakewise:output"
 
 
 @dataclass(frozen=True)
@@ -98,7 +97,9 @@ class FileTarget:
 
 
 @contextlib.contextmanager
-def write_file(target: FileTarget, schema: Schema, dress: Dresser, notes: Notes) -> Iterator[Writer]:
+def write_file(
+    target: FileTarget, schema: Schema, dress: Dresser, notes: Notes, inputs: Collection[str] = ()
+) -> Iterator[Writer]:
     """Yield a writer on a private file, which takes the target's place only if the block succeeds."""
     try:
         with tempfile.TemporaryDirectory(prefix=".shakewise-", dir=target.path.parent) as folder:
@@ -113,13 +114,25 @@ def write_file(target: FileTarget, schema: Schema, dress: Dresser, notes: Notes)
                 _save_style(target.path, target.layer_name, dress)
             else:
                 _save_style(staged, target.layer_name, dress)
-                _publish(staged, target.path, notes)
+                _publish(staged, target.path, inputs, notes)
     except (OSError, sqlite3.Error, RuntimeError) as error:
         reason = str(getattr(error, "strerror", None) or error).strip().rstrip(".")
         raise InputError(
             f"{target.path} could not be written ({reason}). Check the folder's permissions and free space, "
             "and that no other program has the file open; a GeoPackage holds any kind of layer."
         ) from None
+
+
+def _own_mark(path: Path) -> str:
+    return f"shakewise:output{path.suffix.lower()}"
+
+
+def _is_anothers(sidecar: Path, target: Path, inputs: Collection[str]) -> bool:
+    """QGIS finds a style or metadata file by the stem alone, so several datasets can share one."""
+    if sidecar.exists():
+        return _own_mark(target).encode() not in sidecar.read_bytes()
+    files = (Path(source.partition("|")[0]) for source in inputs)
+    return any(file.parent / file.stem == target.resolve().with_suffix("") for file in files)
 
 
 def _save_style(path: Path, layer_name: str, dress: Dresser) -> None:
@@ -137,9 +150,9 @@ def _save_style(path: Path, layer_name: str, dress: Dresser) -> None:
         outcomes = [(problem, not problem), layer.saveDefaultMetadata()]
     else:
         # Marks both files as ours to replace.
-        layer.setCustomProperty(_OWN_MARK, True)
+        layer.setCustomProperty(_own_mark(path), True)
         marked = layer.metadata()
-        marked.addKeywords(_OWN_MARK, [path.name])
+        marked.addKeywords(_own_mark(path), [path.name])
         layer.setMetadata(marked)
         style, metadata = (str(path.with_suffix(suffix)) for suffix in _STYLE_SUFFIXES)
         outcomes = [layer.saveNamedStyle(style), layer.saveNamedMetadata(metadata)]
@@ -149,15 +162,18 @@ def _save_style(path: Path, layer_name: str, dress: Dresser) -> None:
             raise OSError(message)
 
 
-def _publish(staged: Path, target: Path, notes: Notes) -> None:
+def _publish(staged: Path, target: Path, inputs: Collection[str], notes: Notes) -> None:
     if target.suffix.lower() == ".shp":
         for suffix in _SHAPEFILE_INDEX_SUFFIXES if target.exists() else ():
             target.with_suffix(suffix).unlink(missing_ok=True)
     # The main file goes last, so that its presence means that the rest is there.
     for file in sorted(staged.parent.iterdir(), key=lambda file: file == staged):
         final = target.with_name(file.name)
-        if file.suffix in _STYLE_SUFFIXES and final.exists() and _OWN_MARK.encode() not in final.read_bytes():
-            notes.warn(f"{final.name} belongs to something else and was kept, so the output's is not saved.")
+        if file.suffix in _STYLE_SUFFIXES and _is_anothers(final, target, inputs):
+            notes.warn(
+                f"The style and provenance of {target.name} are not saved, since they would also apply to "
+                f"another dataset named {target.stem}. Choose another name, or a GeoPackage."
+            )
             continue
         with file.open("rb+") as content:
             os.fsync(content.fileno())

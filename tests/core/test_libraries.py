@@ -87,6 +87,11 @@ def test_nrml_moments_limits_and_the_ramp_from_the_origin(tmp_path):
     assert "AvgSA" in library.unusable["C"]
 
 
+def test_nrml_may_declare_any_encoding(tmp_path):
+    text = '<?xml version="1.0" encoding="Shift_JIS"?>' + NEW_NRML.replace('id="A"', 'id="木造"')
+    assert "木造" in read_library(write(tmp_path / "f.xml", text, encoding="shift_jis")).curves
+
+
 def test_old_nrml_states_its_unit(tmp_path):
     text = """<nrml><fragilityModel format="continuous"><limitStates>light</limitStates>
     <ffs noDamageLimit="0.980665"><taxonomy>A</taxonomy>

@@ -101,6 +101,11 @@ def test_missing_is_never_zero():
     np.testing.assert_array_equal(numbers, [np.nan, np.nan, np.nan, 1.5, 2, np.nan, 3, np.nan, np.nan])
 
 
+def test_thousands_are_read_where_there_is_no_doubt():
+    texts = ["1,200.5", "1.200,5", "1\u00a0200,5", "１２００．５", "1,200,500", "−1 200", "1,200", "1,20,5"]
+    np.testing.assert_array_equal(as_numbers(texts), [*[1200.5] * 4, 1_200_500, -1200, np.nan, np.nan])
+
+
 def test_formulas_are_guarded_and_read_back_unchanged(tmp_path):
     texts = ["=1+1", "@x", "-A1", "+cmd", "-", "-1.5", "a=b"]
     guarded = [spreadsheet_safe(text) for text in texts]

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QDate
 from running import make_layer, points, refusal, run, save
 from samples import pga_at, write, write_grid
 from scipy.stats import norm
@@ -130,6 +131,22 @@ def test_what_cannot_be_assessed_is_null_with_a_reason(tmp_path, grid):
     assert "class = type (suggested), year = year (suggested), count = count (suggested)" in found.said
     assert f"no damage {10 * found.rows[0]['p_ds0']:.1f}," in found.said
     assert "leaves out 1 feature with no usable count" in found.warnings
+
+
+def test_a_date_gives_the_year_and_a_doubtful_number_is_named(tmp_path, grid):
+    rows = [f"20.5,44.5,W2,{year}" for year in ("1930-05-01", "01.05.1990", '"1,950"')]
+    found = run(assets=write(tmp_path / "a.csv", "lon,lat,type,year", *rows), shaking=grid)
+    assert found.column("frag_id") == ["W2.PC", "W2.HC", None]
+    assert "'year' holds values such as '1,950'" in found.warnings
+    dated = make_layer("Point", "type:string,year:date", [("POINT(20.5 44.5)", "W2", QDate(1950, 1, 1))])
+    assert run(assets=dated, shaking=grid).column("frag_id") == ["W2.MC"]
+
+
+def test_a_shapefile_cut_short_is_noticed(tmp_path, grid):
+    path = save(points(*[(20.5, 44.5)] * 100), tmp_path / "a.shp")
+    table = path.with_suffix(".dbf")
+    table.write_bytes(table.read_bytes()[:5000])
+    assert "may be cut off" in run(assets=path, shaking=grid).warnings
 
 
 def test_one_untransformable_point_spoils_no_other(grid):

@@ -195,13 +195,13 @@ def test_a_second_run_replaces_the_first_with_its_provenance(tmp_path, suffix):
         )
 
 
-def test_someone_elses_style_file_is_kept(tmp_path):
+def test_no_style_file_is_taken_from_or_forced_on_another_dataset(tmp_path):
     style = write(tmp_path / "o.qml", "<qgis>mine</qgis>")
-    assert (
-        "o.qml belongs to something else"
-        in run(assets=points((1, 2)), output=tmp_path / "o.geojson", **UNIFORM).warnings
-    )
+    assert "are not saved" in run(assets=points((1, 2)), output=tmp_path / "o.geojson", **UNIFORM).warnings
     assert "mine" in style.read_text()
+    assets = save(points((1, 2)), tmp_path / "a.shp")
+    assert "are not saved" in run(assets=assets, output=tmp_path / "a.csv", **UNIFORM).warnings
+    assert not (tmp_path / "a.qml").exists()
 
 
 @pytest.mark.skipif(not Path("/proc/self/fd").is_dir(), reason="open files are listed only on Linux")
