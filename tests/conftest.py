@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from qgis.core import QgsApplication, QgsProject
 
@@ -8,7 +10,9 @@ from shakewise.plugin.algorithms.provider import Provider
 def provider(qgis_app):
     provider = Provider()
     QgsApplication.processingRegistry().addProvider(provider)
-    return provider
+    yield provider
+    # A layer that outlives QGIS crashes the process as it is destroyed.
+    gc.collect()
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any, Union
@@ -135,7 +136,9 @@ def _layer(text: str, context: QgsProcessingContext) -> QgsMapLayer:
             f"{Path(text).name} holds several layers: {listed(names, 20)}. "
             f'Name one, as in "{Path(text).name}|layername={names[0]}".'
         )
-    layer = QgsProcessingUtils.mapLayerFromString(text, context, True)
+    # Tried as a data source, a missing file makes some of QGIS's providers print errors of their own.
+    is_missing = not is_file and not re.search(r"[|=]|\w\w:|^/vsi", text)
+    layer = None if is_missing else QgsProcessingUtils.mapLayerFromString(text, context, True)
     if layer is None:
         if is_file:
             raise InputError(f"QGIS cannot read {text}. Check that it is whole, and a layer or a table.")
