@@ -70,8 +70,9 @@ def generate_city(seed: int, progress: Progress = no_progress) -> City:
         progress(done / len(areas))
         city.districts.append(Feature(area, {"name": district.name}))
         _build_district(city, district, area.intersection(land), buildable, rng)
-    _add_bridges(city, course, outline, rng)
-    _add_levees(city, course, outline, rng)
+    # Streams of their own, since GEOS versions can differ by a sliver of a block and so by a draw.
+    _add_bridges(city, course, outline, np.random.default_rng([seed, 1]))
+    _add_levees(city, course, outline, np.random.default_rng([seed, 2]))
     return city
 
 
