@@ -39,7 +39,7 @@ def require_name(names: Sequence[str], wanted: str, owner: str, kind: str = "fie
 def nearest_names(name: str, known: Iterable[str], count: int = 3) -> list[str]:
     """Return the known names most like `name`, best first."""
     by_folded = {candidate.casefold(): candidate for candidate in known}
-    return [by_folded[hit] for hit in difflib.get_close_matches(name.casefold(), by_folded, count, 0.3)]
+    return [by_folded[hit] for hit in difflib.get_close_matches(name.casefold(), by_folded, count, 0.4)]
 
 
 def unused_name(name: str, taken: Iterable[str]) -> str:

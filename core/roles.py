@@ -15,9 +15,9 @@ SPELLINGS = {
     "storeys": "storeys stories number_of_stories number_of_storeys num_stories num_storeys n_storeys "
     "n_stories no_stories no_storeys floors number_of_floors num_floors n_floors building_levels levels",
     "year": "year_built yr_built built_year construction_year year_of_construction year_constructed "
-    "build_year year",
+    "build_year const_year constr_year year_const yr_blt built year",
     "level": "design_level seismic_design_level code_level",
-    "count": "count number number_of_buildings num_buildings n_buildings building_count buildings",
+    "count": "count number_of_buildings num_buildings n_buildings building_count buildings",
 }
 ROLES = tuple(SPELLINGS)
 
@@ -45,6 +45,9 @@ def suggest_fields(names: Sequence[str]) -> dict[str, str]:
             if found is not None:
                 suggested[role] = found
                 break
+    # Outside OpenQuake's exposure tables, `number` is as likely a house number.
+    if find_name(names, ["taxonomy"]) and (number := find_name(names, ["number"])):
+        suggested.setdefault("count", number)
     return suggested
 
 

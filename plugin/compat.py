@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import json
 from collections.abc import Iterator
 from typing import Any
 
 from osgeo import gdal
 from qgis.core import Qgis, QgsField
-from qgis.PyQt.QtCore import QCoreApplication, QMetaType, QVariant
+from qgis.PyQt.QtCore import QByteArray, QCoreApplication, QDate, QDateTime, QMetaType, Qt, QTime, QVariant
 
 _QT_TYPE_NAMES: dict[type, tuple[str, str]] = {
     int: ("LongLong", "LongLong"),
@@ -20,6 +21,8 @@ INTEGER_TYPE_IDS = frozenset({2, 3, 4})
 DOUBLE_TYPE_ID = 6
 STRING_TYPE_ID = 10
 PLAIN_TYPE_IDS = frozenset({1, *INTEGER_TYPE_IDS, DOUBLE_TYPE_ID, STRING_TYPE_ID})
+# Map, list and list of strings.
+NESTED_TYPE_IDS = frozenset({8, 9, 11})
 
 
 def tr(text: str) -> str:
@@ -41,6 +44,18 @@ def type_id(field: QgsField) -> int:
 def plain(value: Any) -> Any:
     """Return None for QGIS's NULL, which under Qt5 is a QVariant."""
     return None if isinstance(value, QVariant) and value.isNull() else value
+
+
+def as_text(value: Any) -> str | None:
+    """Return any attribute as text: ISO dates, and JSON for lists and objects."""
+    value = plain(value)
+    if isinstance(value, (QDate, QDateTime, QTime)):
+        return value.toString(Qt.DateFormat.ISODate)
+    if isinstance(value, QByteArray):
+        return bytes(value).hex()
+    if isinstance(value, (list, dict)):
+        return json.dumps(value, ensure_ascii=False, default=as_text)
+    return None if value is None else str(value)
 
 
 @contextlib.contextmanager

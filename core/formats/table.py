@@ -35,6 +35,7 @@ def _other_than(cell: str) -> re.Pattern[str]:
 _NOT_INTEGER = _other_than(r"0|-?[1-9][0-9]{0,17}")
 _DECIMAL = r"-?(?:(?:0|[1-9][0-9]{0,14})(?:%s[0-9]*)?|%s[0-9]+)(?:[eE][-+][0-9]{1,2})?"
 _NOT_DECIMAL = {mark: _other_than(_DECIMAL % (re.escape(mark), re.escape(mark))) for mark in ".,"}
+_PADDED_DECIMAL = re.compile(r"\0([0-9]+[.,][0-9]*[1-9])0+(?=\0)")
 _SURE_DECIMAL = {
     mark: re.compile(rf"\0(?!{GROUPED % re.escape(mark)}\0)[-+]?[0-9]*{re.escape(mark)}[0-9]+\0")
     for mark in ".,"
@@ -149,11 +150,18 @@ class Table:
                 self._types[column] = str
             elif not any(map(_NOT_INTEGER.search, packed)):
                 self._types[column] = int
-            elif not any(map(_NOT_DECIMAL[self._decimal_mark(column)].search, packed)):
+            elif not (
+                any(map(_NOT_DECIMAL[self._decimal_mark(column)].search, packed)) or _has_twins(packed)
+            ):
                 self._types[column] = float
             else:
                 self._types[column] = str
         return self._types[column]
+
+    def keep_decimals_as_text(self, column: str) -> None:
+        """Treat a column as codes, in which 1.10 is not 1.1."""
+        if self.type_of(column) is float:
+            self._types[column] = str
 
     def values(self, column: str) -> list[Any]:
         """Return a column in its own type, with None for empty cells."""
@@ -188,6 +196,12 @@ def _evident_mark(packed: list[str], preferred: str) -> str | None:
         if any(mark in cells and _SURE_DECIMAL[mark].search(cells) for cells in packed):
             return mark
     return None
+
+
+def _has_twins(packed: list[str]) -> bool:
+    """Tell whether cells such as 12.1 and 12.10 both occur, which as numbers would become one."""
+    trimmed = {cell for cells in packed for cell in _PADDED_DECIMAL.findall(cells)}
+    return bool(trimmed) and any(not trimmed.isdisjoint(cells.split(_END)) for cells in packed)
 
 
 def _blocks(name: str, width: int, rows: Iterable[NumberedRow], notes: Notes) -> Iterator[_Block]:

@@ -91,8 +91,8 @@ class DesignRules:
     def __post_init__(self) -> None:
         if len(self.code_years) != 3 or list(self.code_years) != sorted(self.code_years):
             raise InputError(
-                f"The benchmark years (--code-years) are {self.code_years}. Give three years that do not "
-                "fall: the first of low-, moderate- and high-code construction, such as 1941,1941,1976."
+                f"The benchmark years (--code-years) are {list(self.code_years)}. Give three years in "
+                "order: the first of low-, moderate- and high-code construction, such as 1941,1941,1976."
             )
 
     def levels_of_years(self, years: Floats) -> Ints:

@@ -13,11 +13,11 @@ from ..damage import Status, explain
 from ..errors import InputError
 from ..feedback import Notes
 from ..names import counted, label_of, listed
-from ..shaking.coverage import Extent, Sites
-from ..shaking.field import GEOMETRIC_MEAN, LARGER, ROCK, ShakingField
+from ..shaking.coverage import Extent, Sites, Uniform
+from ..shaking.field import GEOMETRIC_MEAN, LARGER, ROCK, Channel, ShakingField
 from ..shaking.measures import is_logarithmic, working_unit
 from .assessment import Assessment
-from .curves import Curve
+from .curves import Curve, LognormalCurve
 from .exceedance import curve_values
 from .matching import Match, Matcher
 
@@ -128,7 +128,8 @@ class Tally:
             coverage = self._shaking.coverage
             return [
                 f"The assets span {self._extent}.",
-                f"{self._shaking.name} spans {coverage.extent}, and is read by {coverage.method}.",
+                f"{self._shaking.name} spans {coverage.extent}.",
+                f"Sampling: {coverage.method}.",
                 "Check that both cover the same area, and their CRS.",
             ]
         refused: Counter[tuple[str, str]] = Counter()
@@ -154,10 +155,10 @@ class Tally:
     def _note_shaking(self, notes: Notes) -> None:
         shaking = self._shaking
         event = f" ({shaking.event})" if shaking.event else ""
-        notes.say(f"Shaking: {shaking.name}{event}, read by {shaking.coverage.method}.")
+        notes.say(f"Shaking: {shaking.name}{event}. Sampling: {shaking.coverage.method}.")
         for measure in self.measures:
             source = shaking.measures[measure]
-            sigma = f"σ from {source.sigma.column}" if source.sigma else "no σ"
+            sigma = f"σ from '{source.sigma.column}'" if source.sigma else "no σ"
             notes.say(f"{measure} is from '{source.median.column}', in {source.unit}, with {sigma}.")
             if source.sigma is None and not shaking.ignores_sigma:
                 advice = (
@@ -175,6 +176,11 @@ class Tally:
                     f"{counted(self._oddities[measure])}. Check the unit: are the values really in "
                     f"{source.unit}?"
                 )
+        own = [name for name in self.measures if not _is_given(shaking.measures[name].sigma)]
+        if shaking.fallback_sigma is not None and own:
+            notes.warn(
+                f"{listed(own)} has a σ of its own, so the one given (--sigma) serves only in its gaps."
+            )
         if shaking.ignores_sigma:
             notes.say("Shaking uncertainty was ignored, as asked.")
         if self._oddities["wide"]:
@@ -230,6 +236,12 @@ class Tally:
             notes.warn(
                 f"Curves with fewer states than the library, which never reach the last: {listed(short)}."
             )
+        doubtful = [name for name, curve in curves.items() if _is_implausible(curve)]
+        if doubtful:
+            notes.warn(
+                f"Curves whose first median is beyond recorded shaking, or whose β is above "
+                f"{_IMPLAUSIBLE_SIGMA:g}: {listed(doubtful)}. Check their unit and β."
+            )
         floored = [name for name, curve in curves.items() if _floor(curve) > _NOTABLE_FLOOR]
         if floored:
             notes.warn(
@@ -237,6 +249,16 @@ class Tally:
                 f"overstate damage far from the source: {listed(floored)}. Give them a no-damage limit at or "
                 "above their lowest level."
             )
+
+
+def _is_given(sigma: Channel | None) -> bool:
+    return sigma is not None and isinstance(sigma.coverage, Uniform)
+
+
+def _is_implausible(curve: Curve) -> bool:
+    return isinstance(curve, LognormalCurve) and (
+        curve.medians[0] > _implausible(curve.measure) or max(curve.betas) > _IMPLAUSIBLE_SIGMA
+    )
 
 
 def _implausible(measure: str) -> float:

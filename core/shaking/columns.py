@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -151,6 +152,10 @@ def _value_columns(source_name: str, names: list[str], choices: ColumnChoices, k
 def _measure_of(source_name: str, column: str, wanted: str | None, kind: str) -> str:
     label = parse_label(column)
     where = f"{source_name}, {kind} '{column}'"
+    if re.match(r"(ln|log(10)?)([\W_]|pg[av]|p?sa|im)", column.casefold()):
+        raise InputError(
+            f"{where} is named as a logarithm. Give the shaking itself, in a field of another name."
+        )
     if label is None:
         if wanted is None:
             raise InputError(f"{where} does not say what it measures. Give the measure (--imt), such as PGA.")

@@ -110,7 +110,7 @@ class ShakingField:
         if self.component != LARGER:
             raise InputError(
                 f"{self.name} does not say which horizontal component it gives, so it cannot be converted. "
-                "State the component (--component larger)."
+                "Leave the conversion off, or state the component (--component larger)."
             )
         measures = {
             name: replace(m, factor=m.factor / LARGER_OVER_GEOMETRIC_MEAN) if is_logarithmic(name) else m

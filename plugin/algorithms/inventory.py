@@ -19,7 +19,8 @@ from ...core.fragility.matching import Descriptions, Matcher
 from ...core.names import label_of, listed
 from ...core.roles import INVENTORY_COLUMNS, ROLES, choose_fields
 from ..compat import plain, tr
-from ..layers.features import Batch, Features
+from ..layers.batch import Batch
+from ..layers.features import Features
 from ..layers.inputs import open_features, open_table
 from . import parameters as declare
 from .job import Job
@@ -148,7 +149,7 @@ def describe(batch: Batch, fields: dict[str, str]) -> Descriptions:
     storeys = batch.numbers(fields["storeys"]) if "storeys" in fields else None
     years = batch.years(fields["year"]) if "year" in fields else None
     levels = batch.columns[fields["level"]] if "level" in fields else None
-    return Descriptions(batch.columns[fields["class"]], storeys, years, levels)
+    return Descriptions(batch.labels(fields["class"]), storeys, years, levels)
 
 
 def open_matcher(job: Job) -> Matcher:

@@ -15,7 +15,7 @@ from ...core.feedback import progress_between
 from ...core.fragility.matching import Match, Matcher
 from ...core.names import counted
 from ..compat import make_field, tr
-from ..layers.features import Batch
+from ..layers.batch import Batch
 from ..layers.provenance import describe
 from ..layers.writers import Schema
 from . import inventory

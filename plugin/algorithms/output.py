@@ -15,7 +15,7 @@ from qgis.core import (
 
 from ...core.errors import InputError
 from ...core.feedback import Notes
-from ..layers.features import Batch
+from ..layers.batch import Batch
 from ..layers.inputs import static_value
 from ..layers.output import Dresser, FileTarget, write_file
 from ..layers.writers import Schema, Writer, as_features

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from qgis.core import QgsProject
-from qgis.gui import QgsFieldComboBox, QgsFileWidget
+from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
@@ -41,6 +41,7 @@ class ProjectChoices(QObject):
             (project.cleared, self.restore),
             (project.readProject, self.restore),
             (project.writeProject, self._save_with_project),
+            (project.layersAdded, self._take_layers),
             (project.layersWillBeRemoved["QStringList"], self._release_layers),
         ]
         for signal, slot in self._connections:
@@ -53,6 +54,7 @@ class ProjectChoices(QObject):
             signal.disconnect(slot)
 
     def restore(self, *_details: object) -> None:
+        self._take_layers()
         text, _ = QgsProject.instance().readEntry(_SCOPE, self._key, "")
         try:
             stored = json.loads(text)
@@ -93,10 +95,13 @@ class ProjectChoices(QObject):
         }
         project.writeEntry(_SCOPE, self._key, json.dumps({"format": SETTINGS_FORMAT, **stored}))
 
+    def _take_layers(self, _layers: object = None) -> None:
+        self._release_layers([])
+
     def _release_layers(self, layer_ids: list[str]) -> None:
         for widget in self._widgets.values():
             if isinstance(widget, LayerBox):
-                widget.release(layer_ids)
+                widget.list_layers(layer_ids)
 
 
 def change_signal(widget: QWidget) -> Any:
@@ -110,10 +115,6 @@ def change_signal(widget: QWidget) -> Any:
 
 
 def _value(widget: QWidget) -> Any:
-    if isinstance(widget, LayerBox):
-        return widget.currentLayer().id() if widget.currentLayer() is not None else ""
-    if isinstance(widget, QgsFieldComboBox):
-        return widget.currentField()
     if isinstance(widget, QgsFileWidget):
         return widget.filePath()
     if isinstance(widget, QComboBox):
@@ -124,11 +125,7 @@ def _value(widget: QWidget) -> Any:
 
 
 def _set_value(widget: QWidget, value: Any) -> None:
-    if isinstance(widget, LayerBox):
-        widget.set_layer_id(value)
-    elif isinstance(widget, QgsFieldComboBox):
-        widget.setField(value)
-    elif isinstance(widget, QgsFileWidget):
+    if isinstance(widget, QgsFileWidget):
         widget.setFilePath(QgsProject.instance().readPath(value) if value else "")
     elif isinstance(widget, QComboBox) and widget.isEditable():
         widget.setEditText(value)

@@ -6,8 +6,8 @@ import json
 from collections import Counter
 from typing import Any, Callable
 
-from qgis.core import QgsMapLayerProxyModel, QgsProcessingFeatureSourceDefinition, QgsVectorLayer
-from qgis.gui import QgsFieldComboBox
+from qgis.core import QgsProcessingFeatureSourceDefinition, QgsVectorLayer
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
@@ -18,7 +18,7 @@ from ..compat import tr
 from .choices import change_signal
 from .mapping_table import MappingTable
 from .runner import Runner
-from .widgets import Form, LayerBox, PlainLabel, file_box, narrow
+from .widgets import Form, LayerBox, PlainLabel, file_box, option_box, refill
 
 _MATCH_DELAY_MS = 300
 
@@ -37,10 +37,10 @@ class InventoryPanel(QWidget):
     ) -> None:
         super().__init__()
         self._has_built_in_curves, self._shared_parameters = has_built_in_curves, shared_parameters
-        self.layer_box = LayerBox(QgsMapLayerProxyModel.Filter.VectorLayer)
+        self.layer_box = LayerBox(lambda layer: isinstance(layer, QgsVectorLayer))
         self.open_button = QToolButton(text=tr("Open…"), toolTip=tr("Add a layer or a table to the project"))
         self.selected_only = QCheckBox(tr("Selected features only"))
-        self.field_boxes = {role: narrow(QgsFieldComboBox()) for role in roles}
+        self.field_boxes = {role: option_box([("", "")]) for role in roles}
         tables = tr("Tables and NRML (*.csv *.tsv *.txt *.xlsx *.ods *.xml);;All files (*)")
         self.curves = file_box(tr("Built-in Hazus") if has_built_in_curves else tr("Choose a file"), tables)
         self.mapping = file_box(tr("None"), tables)
@@ -49,6 +49,7 @@ class InventoryPanel(QWidget):
         self.matcher = Runner(self)
         self._timer = QTimer(self, singleShot=True, interval=_MATCH_DELAY_MS)
         self._watched: QgsVectorLayer | None = None
+        self._mappings: dict[str, list[list[str]]] = {}
         self._lay_out()
 
         self.layer_box.layerChanged.connect(self._take_layer)
@@ -68,7 +69,6 @@ class InventoryPanel(QWidget):
         labels, short_row = role_labels(), QHBoxLayout()
         short_row.setSpacing(6)
         for role, box in self.field_boxes.items():
-            box.setAllowEmptyFieldName(True)
             box.setToolTip(tr("Suggested from the field names; change it if it is wrong"))
             if role == "id":
                 short_row.addWidget(box)
@@ -106,7 +106,7 @@ class InventoryPanel(QWidget):
 
     def obstacle(self) -> str:
         """Return what the user must still choose for this layer, or a blank."""
-        if not self.field_boxes["class"].currentField():
+        if not self.field_boxes["class"].currentData():
             return tr("Choose the field that holds the class.")
         if not self._has_built_in_curves and not self.curves.filePath():
             return tr("Choose a file of curves; the built-in ones are for buildings.")
@@ -117,7 +117,7 @@ class InventoryPanel(QWidget):
         return {
             "ASSETS": QgsProcessingFeatureSourceDefinition(layer_id, self.selected_only.isChecked()),
             "SUGGEST_FIELDS": False,
-            **{field_parameter(role): box.currentField() for role, box in self.field_boxes.items()},
+            **{field_parameter(role): box.currentData() for role, box in self.field_boxes.items()},
             "FRAGILITY": self.curves.filePath(),
             "MAPPING": self.mapping.filePath(),
             "MAPPING_ROWS": [cell for row in self.table.choice() for cell in row] or None,
@@ -142,21 +142,27 @@ class InventoryPanel(QWidget):
         self._watch(None)
         self.matcher.shut_down()
 
-    def _take_layer(self, layer: QgsVectorLayer | None) -> None:
-        # The box also signals when other layers come and go.
-        if layer is self._watched:
-            return
+    def _take_layer(self) -> None:
+        # The same code can mean something else in another inventory, so each layer has its own rows.
+        if self._watched is not None and not sip.isdeleted(self._watched):
+            self._mappings[self._watched.id()] = self.table.choice()
+        layer = self.layer()
         self._watch(layer)
+        self._list_fields()
         suggested = suggest_fields(layer.fields().names()) if layer is not None else {}
         for role, box in self.field_boxes.items():
-            box.setLayer(layer)
-            box.setField(suggested.get(role, ""))
-        # The same code can mean something else in another inventory.
-        self.table.set_choice([])
+            box.setCurrentIndex(box.findData(suggested.get(role, "")))
+        self.table.set_choice(self._mappings.get(layer.id(), []) if layer is not None else [])
+
+    def _list_fields(self) -> None:
+        names = self._watched.fields().names() if self._watched is not None else []
+        for box in self.field_boxes.values():
+            refill(box, zip(names, names))
 
     def _watch(self, layer: QgsVectorLayer | None) -> None:
         for each, action in ((self._watched, "disconnect"), (layer, "connect")):
-            if each is not None:
+            if each is not None and not sip.isdeleted(each):
+                getattr(each.updatedFields, action)(self._list_fields)
                 getattr(each.selectionChanged, action)(self._selection_changed)
                 getattr(each.afterCommitChanges, action)(self.refresh)
                 getattr(each.subsetStringChanged, action)(self.refresh)

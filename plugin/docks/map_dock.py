@@ -5,6 +5,8 @@ from __future__ import annotations
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.gui import QgisInterface, QgsDockWidget
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QComboBox, QPlainTextEdit, QPushButton, QTabWidget, QVBoxLayout, QWidget
 
 from ...core.damage import Status
@@ -37,6 +39,7 @@ class MapDock(QgsDockWidget):
         self.feature = FeatureView()
         self.sources = QPlainTextEdit(readOnly=True)
         self.tabs = QTabWidget()
+        self._timer = QTimer(self, singleShot=True, interval=200, timeout=self._list_results)
         self._lay_out()
 
         self.results.currentIndexChanged.connect(self._take_choice)
@@ -45,7 +48,7 @@ class MapDock(QgsDockWidget):
         self.pick_button.clicked.connect(self._start_selecting)
         project = QgsProject.instance()
         self._connections = [
-            (project.layersAdded, self._list_results),
+            (project.layersAdded, self._list_results_soon),
             (project.layersRemoved, self._list_results),
             (iface.currentLayerChanged, self.show_result),
         ]
@@ -74,6 +77,7 @@ class MapDock(QgsDockWidget):
     def shut_down(self) -> None:
         for signal, slot in self._connections:
             signal.disconnect(slot)
+        self._timer.stop()
         self._follow(None)
 
     def show_result(self, layer: QgsMapLayer | None) -> None:
@@ -89,6 +93,11 @@ class MapDock(QgsDockWidget):
             # The view can be folded while its node says otherwise.
             node.setExpanded(False)
             node.setExpanded(True)
+
+    def _list_results_soon(self, *_details: object) -> None:
+        # QGIS reads the metadata beside a shapefile only after adding it.
+        self._list_results()
+        self._timer.start()
 
     def _list_results(self, *_details: object) -> None:
         chosen = self.results.currentData()
@@ -172,6 +181,10 @@ class MapDock(QgsDockWidget):
 
     def _start_selecting(self) -> None:
         self._iface.setActiveLayer(self._layer)
+        canvas = self._iface.mapCanvas()
+        if canvas.selectionColor() == QColor("yellow"):
+            # QGIS's default would pass for a damage class.
+            canvas.setSelectionColor(QColor("cyan"))
         self._iface.actionSelect().trigger()
         self.tabs.setCurrentIndex(0)
 

@@ -6,7 +6,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsMapLayerProxyModel, QgsVectorLayer
+from qgis.core import QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QGridLayout, QGroupBox, QLabel, QWidget
 
@@ -37,10 +37,7 @@ class ShakingPanel(QGroupBox):
             tr("grid.xml, a raster or a table"),
             tr("Shaking (*.xml *.xml.zip *.tif *.tiff *.csv *.gpkg *.shp *.geojson);;All files (*)"),
         )
-        filters = QgsMapLayerProxyModel.Filter
-        self.layer_box = LayerBox(
-            filters.RasterLayer | filters.PointLayer | filters.PolygonLayer | filters.NoGeometry
-        )
+        self.layer_box = LayerBox(lambda layer: isinstance(layer, (QgsRasterLayer, QgsVectorLayer)))
         self.value = text_box(tr("such as 0.3"))
         self.field = suggestion_box([], tr("by its name"))
         self.measure = suggestion_box(["PGA", "PGV", "SA(0.3)", "SA(1.0)", "MMI"], tr("stated"))
@@ -119,7 +116,7 @@ class ShakingPanel(QGroupBox):
         return [*own.get(kind, [self.value]), self.measure, self.unit]
 
     def _update(self, *_details: object) -> None:
-        source = (self.kind.currentData(), self.file.filePath(), self.layer_box.currentLayer())
+        source = (self.kind.currentData(), self.file.filePath(), self.layer_box.currentData())
         if source != self._source:
             self._source = source
             # A unit left over from another source would be applied silently.

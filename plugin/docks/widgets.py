@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Collection, Iterable
+from operator import itemgetter
+from typing import Any, Callable
 
-from qgis.core import QgsProject
-from qgis.gui import QgsFileWidget, QgsMapLayerComboBox
-from qgis.PyQt.QtCore import Qt
+from qgis.core import QgsMapLayer, QgsProject
+from qgis.gui import QgsFileWidget
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QFormLayout,
@@ -44,23 +45,51 @@ class PlainLabel(QLabel):
         self.setVisible(bool(text))
 
 
-class LayerBox(QgsMapLayerComboBox):
-    """Empties when its layer is removed, where QGIS's own would move silently to another layer."""
+class LayerBox(QComboBox):
+    """The project's layers that pass a test. It empties when its layer is removed.
 
-    def __init__(self, filters: Any) -> None:
+    QGIS's own layer and field boxes would move silently to a neighbour, and so change the result.
+    """
+
+    layerChanged = pyqtSignal()
+
+    def __init__(self, accepts: Callable[[QgsMapLayer], bool]) -> None:
         super().__init__()
-        self.setFilters(filters)
-        self.setAllowEmptyLayer(True)
-        self.setLayer(None)
+        self._accepts = accepts
         narrow(self)
+        self.list_layers()
+        self.currentIndexChanged.connect(self.layerChanged)
 
-    def release(self, layer_ids: Iterable[str]) -> None:
-        layer = self.currentLayer()
-        if layer is not None and layer.id() in layer_ids:
-            self.setLayer(None)
+    def currentLayer(self) -> Any:
+        return QgsProject.instance().mapLayer(self.currentData() or "")
 
-    def set_layer_id(self, layer_id: str) -> None:
-        self.setLayer(QgsProject.instance().mapLayer(layer_id))
+    def setLayer(self, layer: QgsMapLayer | None) -> None:
+        self.setCurrentIndex(max(self.findData(layer.id()), 0) if layer is not None else 0)
+
+    def list_layers(self, leaving: Collection[str] = ()) -> None:
+        layers = [each for each in QgsProject.instance().mapLayers().values() if each.id() not in leaving]
+        refill(
+            self,
+            sorted(((each.id(), each.name()) for each in layers if self._accepts(each)), key=itemgetter(1)),
+        )
+
+    def showPopup(self) -> None:
+        # Layers may have been renamed.
+        self.list_layers()
+        super().showPopup()
+
+
+def refill(box: QComboBox, options: Iterable[tuple[str, str]]) -> None:
+    """Offer a blank and these (key, label) choices. The choice stays if it can, and is otherwise blank."""
+    chosen = box.currentData() or ""
+    box.blockSignals(True)
+    box.clear()
+    for key, label in (("", ""), *options):
+        box.addItem(label, key)
+    box.setCurrentIndex(max(box.findData(chosen), 0))
+    box.blockSignals(False)
+    if box.currentData() != chosen:
+        box.currentIndexChanged.emit(0)
 
 
 class Form(QFormLayout):

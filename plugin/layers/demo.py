@@ -39,7 +39,7 @@ from ...core.feedback import Notes, Progress, progress_between
 from ...core.shaking.field import GEOMETRIC_MEAN, SURFACE
 from ...core.shaking.measures import working_unit
 from ..compat import gdal_errors, make_field
-from .features import Batch
+from .batch import Batch
 from .output import FileTarget, write_file
 from .provenance import describe
 from .writers import Schema

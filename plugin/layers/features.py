@@ -1,11 +1,9 @@
-"""Features in batches of columns, from a QGIS layer or from a table, safe to read on a worker thread."""
+"""Features in batches of columns, with their places; and a table as such features."""
 
 from __future__ import annotations
 
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
@@ -13,73 +11,21 @@ import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
-    QgsFeatureRequest,
     QgsFields,
     QgsGeometry,
-    QgsVectorLayer,
-    QgsVectorLayerFeatureSource,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, QVariant
 
-from ...core.arrays import Flags, Floats
+from ...core.arrays import Flags
 from ...core.damage import Status
 from ...core.errors import InputError
 from ...core.feedback import Notes, Progress, no_progress
-from ...core.formats.numbers import as_numbers
-from ...core.formats.table import BLOCK_ROWS, MISSING_WORDS, Table
+from ...core.formats.table import MISSING_WORDS, Table
 from ...core.names import label_of, listed
-from ...core.roles import coordinate_fields, wkt_field
-from ..compat import make_field, plain
-from .locations import Locator, Places, point_wkbs, wgs84
-from .provenance import nature_of
-
-_DATE = re.compile(r"([0-9]{4})[-/][0-9]{2}[-/][0-9]{2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.]([0-9]{4})")
-
-
-@dataclass
-class Batch:
-    """Consecutive features: a list of values for each field, None where NULL, and each one's geometry."""
-
-    columns: dict[str, list[Any]]
-    wkbs: list[bytes | None]
-    # The text that the values came from knows its decimal mark.
-    table: Table | None = None
-    found_places: Places | None = None
-    # For each field, the first value met that was wanted as a number and is none.
-    unreadable: dict[str, str] = field(default_factory=dict)
-
-    @property
-    def places(self) -> Places:
-        """A table without geometry is nowhere, which is no fault if its shaking does not depend on place."""
-        if self.found_places is not None:
-            return self.found_places
-        lon, lat = np.full((2, len(self)), np.nan)
-        return Places(lon, lat, np.full(len(self), Status.OK, object))
-
-    def __len__(self) -> int:
-        return len(self.wkbs)
-
-    def numbers(self, name: str) -> Floats:
-        """Return a field as floats, NaN where it holds no number."""
-        return self._noting_unreadable(name, self._parsed(name))
-
-    def years(self, name: str) -> Floats:
-        """Like `numbers`, but a date gives its year."""
-        years = self._parsed(name)
-        for row in np.flatnonzero(np.isnan(years)).tolist():
-            years[row] = _year_of(self.columns[name][row])
-        return self._noting_unreadable(name, years)
-
-    def _parsed(self, name: str) -> Floats:
-        return self.table.lenient_numbers(name) if self.table else as_numbers(self.columns[name])
-
-    def _noting_unreadable(self, name: str, numbers: Floats) -> Floats:
-        texts = (label_of(self.columns[name][row]) for row in np.flatnonzero(np.isnan(numbers)))
-        first = next((text for text in texts if text.casefold() not in MISSING_WORDS), None)
-        if first is not None:
-            self.unreadable.setdefault(name, first)
-        return numbers
+from ...core.roles import coordinate_fields, suggest_fields, wkt_field
+from ..compat import make_field
+from .batch import Batch
+from .locations import Locator, geometry_of, point_wkbs, wgs84, wkb_of
 
 
 class Features(ABC):
@@ -143,9 +89,11 @@ class Features(ABC):
         locator = Locator(self.crs, self.context, self.name) if located and self.is_spatial else None
         done = 0
         unreadable: dict[str, str] = {}
+        kinds: set[Any] = set()
         for batch in self._read():
             batch.unreadable = unreadable
             if locator:
+                kinds.update(_kinds(batch.wkbs))
                 self._locate(batch, locator)
             yield batch
             done += len(batch)
@@ -154,6 +102,11 @@ class Features(ABC):
             self.notes.warn(
                 f"{self.name}: '{name}' holds values such as '{text}' that are no sure number, and count as "
                 "missing. Write them as plain numbers, without thousands separators."
+            )
+        if len(kinds) > 1:
+            self.notes.warn(
+                f"{self.name} mixes points, lines or polygons. All are kept, but QGIS draws one kind in a "
+                "layer and a shapefile holds only one. Split it by geometry type to map them all."
             )
         if self.promises_count and done < self.count:
             self.notes.warn(
@@ -195,45 +148,6 @@ class Features(ABC):
         batch.found_places = locator.of_wkbs(batch.wkbs)
 
 
-class LayerFeatures(Features):
-    """A snapshot of a vector layer, with its filter and uncommitted edits. Make it on the main thread."""
-
-    def __init__(
-        self,
-        layer: QgsVectorLayer,
-        context: QgsCoordinateTransformContext,
-        request: QgsFeatureRequest | None = None,
-    ) -> None:
-        super().__init__(context)
-        self._snapshot = QgsVectorLayerFeatureSource(layer)
-        self._request = request or QgsFeatureRequest()
-        self.name, self.source = layer.name(), layer.publicSource()
-        self.fields, self.crs, self.wkb_type = layer.fields(), layer.crs(), layer.wkbType()
-        self.count = len(self._request.filterFids()) or layer.featureCount()
-        self.nature = nature_of(layer)
-        self.promises_count = request is None and layer.providerType() == "ogr" and not layer.subsetString()
-        if request is not None:
-            self.notes.say(f"Only a selection of {self.name} is used.")
-        keys = layer.primaryKeyAttributes()
-        if layer.storageType() == "GPKG" and len(keys) == 1 and not layer.isModified():
-            self.key_field = self.fields[keys[0]].name()
-        if layer.isModified():
-            self.notes.say(f"{self.name} has unsaved edits, which are included.")
-        if layer.subsetString():
-            self.notes.say(f"{self.name} is filtered: {layer.subsetString()}")
-
-    def _read(self) -> Iterator[Batch]:
-        features = self._snapshot.getFeatures(self._request)
-        names = self.fields.names()
-        try:
-            while chunk := list(islice(features, BLOCK_ROWS)):
-                columns = zip(*[feature.attributes() for feature in chunk])
-                wkbs = [_wkb(feature.geometry()) for feature in chunk]
-                yield Batch(dict(zip(names, map(_without_variants, columns))), wkbs)
-        finally:
-            features.close()
-
-
 class TableFeatures(Features):
     """The rows of a table, each column in the type that holds it without loss."""
 
@@ -243,6 +157,9 @@ class TableFeatures(Features):
         self.name, self.source, self.count = table.name, source, len(table)
         self.crs, self.wkb_type = QgsCoordinateReferenceSystem(), QgsWkbTypes.Type.NoGeometry
         self.fields = QgsFields()
+        suggested = suggest_fields(table.columns)
+        for role in suggested.keys() & {"id", "class"}:
+            table.keep_decimals_as_text(suggested[role])
         for column in table.columns:
             self.fields.append(make_field(column, table.type_of(column)))
         self.notes.extend(table.notes)
@@ -255,13 +172,10 @@ class TableFeatures(Features):
             yield Batch({column: part.values(column) for column in part.columns}, [None] * len(part), part)
 
 
-def _year_of(value: Any) -> float:
-    if isinstance(value, QDateTime):
-        value = value.date()
-    if isinstance(value, QDate):
-        return value.year() if value.isValid() else np.nan
-    date = _DATE.match(label_of(value))
-    return int(date[1] or date[2]) if date else np.nan
+def _kinds(wkbs: list[bytes | None]) -> set[Any]:
+    """Return the kinds of geometry present. A WKB's first five bytes give its type."""
+    examples = {wkb[:5]: wkb for wkb in wkbs if wkb}
+    return {geometry_of(wkb).type() for wkb in examples.values()}
 
 
 def _crs_name(crs: QgsCoordinateReferenceSystem) -> str:
@@ -278,15 +192,7 @@ def _is_filled(batch: Batch, names: tuple[str, str], is_doubtful: Flags) -> Flag
     return is_filled
 
 
-def _without_variants(values: tuple[Any, ...]) -> list[Any]:
-    return list(map(plain, values)) if QVariant in set(map(type, values)) else list(values)
-
-
-def _wkb(geometry: QgsGeometry) -> bytes | None:
-    return None if geometry.isEmpty() else geometry.asWkb().data()
-
-
 def _multipart_wkb(text: Any) -> bytes | None:
     geometry = QgsGeometry.fromWkt(str(text or ""))
     geometry.convertToMultiType()
-    return _wkb(geometry)
+    return wkb_of(geometry)

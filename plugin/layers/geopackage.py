@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...core.formats.rtree import pack_rtree
-from .features import Batch
+from .batch import Batch
 from .locations import bounding_boxes
 
 

@@ -33,7 +33,8 @@ from ...core.formats.shakemap import is_shakemap_path
 from ...core.formats.table import Table
 from ...core.names import listed
 from ..compat import plain
-from .features import Features, LayerFeatures, TableFeatures
+from .features import Features, TableFeatures
+from .layer_features import LayerFeatures
 from .raster import Raster
 from .spreadsheets import SPREADSHEET_SUFFIXES, read_spreadsheet
 

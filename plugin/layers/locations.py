@@ -86,6 +86,10 @@ def geometry_of(wkb: bytes | None) -> QgsGeometry:
     return geometry
 
 
+def wkb_of(geometry: QgsGeometry) -> bytes | None:
+    return None if geometry.isEmpty() else geometry.asWkb().data()
+
+
 def _point_coordinates(wkbs: Sequence[bytes | None]) -> Floats | None:
     """Return x and y, shape (2, n), if every geometry is a 2D point or absent."""
     present = [wkb for wkb in wkbs if wkb is not None]

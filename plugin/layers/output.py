@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Callable
 
 from osgeo import gdal
-from qgis.core import QgsDataSourceUri, QgsVectorFileWriter, QgsVectorLayer
+from qgis.core import QgsDataSourceUri, QgsProviderRegistry, QgsVectorFileWriter, QgsVectorLayer
 
 from ...core.errors import InputError
 from ...core.feedback import Notes
@@ -77,9 +77,12 @@ class FileTarget:
                 f"{path.name} is open in QGIS. Remove it from the project, or choose another output."
             )
         layers = sublayer_names(str(path)) if path.exists() and not self.shares_file else []
-        if len(layers) > 1:
+        if self.is_geopackage and path.exists() and not self.shares_file:
+            rasters = QgsProviderRegistry.instance().providerMetadata("gdal").querySublayers(str(path))
+            layers += [f"the raster {raster.name()}" for raster in rasters]
+        if len(layers) > 1 or (self.is_geopackage and layers not in ([], [self.layer_name])):
             raise InputError(
-                f"{path.name} holds several layers, which would be lost: {listed(layers)}. Choose another "
+                f"{path.name} holds other layers, which would be lost: {listed(layers)}. Choose another "
                 f'output, or add a layer to a GeoPackage as in "{path.name}|layername=damage".'
             )
 
@@ -118,8 +121,8 @@ def write_file(
     except (OSError, sqlite3.Error, RuntimeError) as error:
         reason = str(getattr(error, "strerror", None) or error).strip().rstrip(".")
         raise InputError(
-            f"{target.path} could not be written ({reason}). Check the folder's permissions and free space, "
-            "and that no other program has the file open; a GeoPackage holds any kind of layer."
+            f"{target.path} could not be written ({reason}). If the format cannot hold this layer, write a "
+            "GeoPackage. Otherwise check permissions and free space, and that no program has the file open."
         ) from None
 
 
@@ -183,8 +186,6 @@ def _publish(staged: Path, target: Path, inputs: Collection[str], notes: Notes) 
 def _copy_layer(staged: Path, target: FileTarget, schema: Schema) -> None:
     """Put the staged layer into an existing GeoPackage, in one transaction."""
     name = target.layer_name
-    if not target.shares_file and sublayer_names(str(target.path)) not in ([], [name]):
-        raise OSError("it is open in another program")
     key, geometry = geopackage_columns(schema)
     options = ["-overwrite", "-ds_transaction", "-preserve_fid", "-nln", name]
     options += ["-lco", f"FID={key}", "-lco", f"GEOMETRY_NAME={geometry}"]

@@ -123,7 +123,7 @@ def _classes(states: Sequence[str], style: DamageStyle) -> list[tuple[str, str]]
 
 
 def _symbol(geometry_type: object, color: QColor) -> QgsSymbol:
-    edge = color.darker(150).name()
+    edge = color.darker(170).name()
     # The palest classes need a little more weight to show on white.
     shade = color.darker(115) if color.lightnessF() > 0.8 else color
     if geometry_type == QgsWkbTypes.GeometryType.LineGeometry:
@@ -142,7 +142,7 @@ def _symbol(geometry_type: object, color: QColor) -> QgsSymbol:
             "name": "circle",
             "color": color.name(),
             "outline_color": edge,
-            "outline_width": "0.1",
+            "outline_width": "0.15",
             "size": "2.6",
         }
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain, count
 
 from qgis.core import QgsField, QgsFields, QgsProject, QgsVectorLayer
 
@@ -13,7 +14,8 @@ from ...core.feedback import Notes
 from ...core.names import unused_name
 from ...core.record import DamageRecord
 from ..compat import make_field
-from .features import Batch, Features
+from .batch import Batch
+from .features import Features
 from .provenance import damage_metadata, is_damage_layer, record_of
 from .renderers import default_style, style_damage
 from .writers import Schema
@@ -68,8 +70,10 @@ def dress_damage(layer: QgsVectorLayer, record: DamageRecord) -> None:
 def add_result(project: QgsProject, source: str) -> QgsVectorLayer:
     """Put a result on top of the map, hiding earlier ones of the same assets, which would show through."""
     layer = QgsVectorLayer(source)
+    title, names = layer.metadata().title(), [other.name() for other in project.mapLayers().values()]
+    # The number comes first, where a narrow panel still shows it.
     layer.setName(
-        unused_name(layer.metadata().title(), [other.name() for other in project.mapLayers().values()])
+        next(name for name in chain([title], (f"({n}) {title}" for n in count(2))) if name not in names)
     )
     tree = project.layerTreeRoot()
     for node in tree.findLayers():

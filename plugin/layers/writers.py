@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
@@ -16,15 +15,22 @@ from qgis.core import (
     QgsVectorFileWriter,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 
 from ...core.arrays import nullable
 from ...core.feedback import Notes
 from ...core.formats.table import spreadsheet_safe
 from ...core.names import SHAPEFILE_NAME_LENGTH, listed, unused_name
 from ...core.roles import coordinate_fields
-from ..compat import DOUBLE_TYPE_ID, INTEGER_TYPE_IDS, PLAIN_TYPE_IDS, STRING_TYPE_ID, gdal_errors, type_id
-from .features import Batch
+from ..compat import (
+    DOUBLE_TYPE_ID,
+    INTEGER_TYPE_IDS,
+    PLAIN_TYPE_IDS,
+    STRING_TYPE_ID,
+    as_text,
+    gdal_errors,
+    type_id,
+)
+from .batch import Batch
 from .geopackage import GeoPackageFiller
 from .locations import geometry_of
 
@@ -181,18 +187,8 @@ class _CsvWriter:
         name, values = column
         if kind in PLAIN_TYPE_IDS and kind != STRING_TYPE_ID:
             return values
-        texts = values if set(map(type, values)) <= {str, type(None)} else list(map(_as_text, values))
+        texts = values if set(map(type, values)) <= {str, type(None)} else list(map(as_text, values))
         guarded = {text: safe for text in set(texts) if text and (safe := spreadsheet_safe(text)) != text}
         if guarded:
             self._notes.warn(f"In '{name}', text that a spreadsheet would run as a formula has a leading '.")
         return [guarded.get(text, text) for text in texts]
-
-
-def _as_text(value: Any) -> str | None:
-    if isinstance(value, (QDate, QDateTime, QTime)):
-        return value.toString(Qt.DateFormat.ISODate)
-    if isinstance(value, QByteArray):
-        return bytes(value).hex()
-    if isinstance(value, (list, dict)):
-        return json.dumps(value, ensure_ascii=False, default=_as_text)
-    return None if value is None else str(value)

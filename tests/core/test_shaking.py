@@ -195,6 +195,7 @@ def test_columns_are_found_by_name_with_their_sigmas():
         ({"v": ""}, {"units": ["g"]}, "does not say what it measures"),
         ({"pgv": ""}, {"value_column": "pgv", "measure": "PGA"}, "named as PGV"),
         ({"PGA": "g", "pga_g": ""}, {}, "in both"),
+        ({"ln_pga": ""}, {"measure": "PGA", "units": ["g"]}, "named as a logarithm"),
         ({"a": "", "b": ""}, {}, "--im-field"),
     ],
 )

@@ -123,6 +123,7 @@ def test_formulas_are_guarded_and_read_back_unchanged(tmp_path):
         ("OBJECTID BLDG_TYPE FLOORS YEAR_BUILT", "OBJECTID BLDG_TYPE FLOORS YEAR_BUILT"),
         ("StructureT NumberofSt Occupancy SoilType", "StructureT NumberofSt"),
         ("asset_id class taxonomy number", "asset_id taxonomy number"),
+        ("type Year ConstYear number", "type ConstYear"),
         ("NUMBER_OF_ CONSTRUCTI SoilType", ""),
     ],
 )

@@ -12,7 +12,7 @@ import traceback
 from pathlib import Path
 
 import qgis.utils
-from qgis.core import QgsApplication, QgsCoordinateTransform, QgsProject
+from qgis.core import QgsApplication, QgsCoordinateTransform, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QEvent, QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QApplication, QComboBox, QDockWidget, QMessageBox, QScrollArea
@@ -97,7 +97,7 @@ def demo_city():
     dock = plugin().assets_dock
     wait_for(lambda: dock.buildings.layer() is not None, "the demo city")
     seen["demo_matches"] = wait_for_matches(dock.buildings)
-    seen["demo_fields"] = {role: box.currentField() for role, box in dock.buildings.field_boxes.items()}
+    seen["demo_fields"] = {role: box.currentData() for role, box in dock.buildings.field_boxes.items()}
     screenshot("assets")
     area = dock.findChild(QScrollArea)
     seen["assets_dock_scrolls"] = (
@@ -170,12 +170,12 @@ def choices():
         dock.buildings.layer().name(),
         dock.buildings.table.choice(),
         dock.shaking.file.filePath(),
-        dock.buildings.field_boxes["id"].currentField(),
+        dock.buildings.field_boxes["id"].currentData(),
     ]
 
 
 def save_and_reopen():
-    plugin().assets_dock.buildings.field_boxes["id"].setField("")
+    plugin().assets_dock.buildings.field_boxes["id"].setCurrentIndex(0)
     seen["choices"] = [choices()]
     assert project.write(str(FOLDER / "study.qgz"))
     project.clear()
@@ -225,6 +225,24 @@ def reload_twice():
     seen["parts_after_reload"] = leftovers()
 
 
+def edit_and_remove_layers():
+    panel = plugin().assets_dock.buildings
+    layer = panel.layer()
+    other = QgsVectorLayer(
+        "Point?field=type:string&field=year_built:integer&field=year_sold:integer", "other", "memory"
+    )
+    project.addMapLayer(other)
+    panel.layer_box.setLayer(other)
+    other.startEditing()
+    other.deleteAttribute(1)
+    other.commitChanges()
+    seen["after_deleting_a_field"] = [panel.field_boxes[role].currentData() for role in ("class", "year")]
+    project.removeMapLayer(other)
+    seen["after_removing_the_layer"] = panel.layer()
+    panel.layer_box.setLayer(layer)
+    seen["mapping_on_return"] = panel.table.choice()
+
+
 def close_project():
     project.clear()
     pause(0.3)
@@ -258,6 +276,7 @@ def main():
             save_and_reopen,
             toolbox,
             reload_twice,
+            edit_and_remove_layers,
             close_project,
             demo_city,
             inspect_and_style,

@@ -128,6 +128,12 @@ def test_choices_live_in_the_project(seen, folder):
     assert seen["results_after_opening"] == 1
 
 
+def test_a_choice_that_disappears_is_never_replaced_by_a_neighbour(seen):
+    assert seen["after_deleting_a_field"] == ["type", ""]
+    assert seen["after_removing_the_layer"] is None
+    assert seen["mapping_on_return"] == [["<b>Ziegel</b>", "URM", ""]]
+
+
 def test_the_toolbox_dialog_loads_a_styled_result(seen):
     assert seen["toolbox_legend"] == seen["legends"][0]
     assert seen["results_after_toolbox"] == 2

@@ -1,5 +1,7 @@
 """Assets of every kind, through the algorithm."""
 
+import json
+
 import numpy as np
 import pytest
 from osgeo import gdal
@@ -147,6 +149,33 @@ def test_a_shapefile_cut_short_is_noticed(tmp_path, grid):
     table = path.with_suffix(".dbf")
     table.write_bytes(table.read_bytes()[:5000])
     assert "may be cut off" in run(assets=path, shaking=grid).warnings
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".geojson", ".csv"])
+def test_geojson_fields_of_mixed_and_nested_values_are_read_and_kept(tmp_path, grid, suffix):
+    place = {"type": "Point", "coordinates": [20.5, 44.5]}
+    features = [
+        {"type": "Feature", "geometry": place, "properties": {"type": "W2", "year": year, "tags": {"a": [1]}}}
+        for year in (1990, "unknown")
+    ]
+    assets = write(tmp_path / "a.geojson", json.dumps({"type": "FeatureCollection", "features": features}))
+    found = run(assets=assets, shaking=grid, output=tmp_path / f"o{suffix}")
+    assert (found.column("year"), found.column("status")) == (["1990", "unknown"], ["ok", "no_year"])
+    assert "'year' holds values such as 'unknown'" in found.warnings
+    tags = found.rows[0]["tags"]
+    assert (json.loads(tags) if isinstance(tags, str) else tags) == {"a": [1]}
+
+
+def test_codes_that_look_like_decimals_stay_apart(tmp_path, grid):
+    rows = ["20.50,44.5,1.10,12.10", "20.55,44.5,1.10,12.1"]
+    assets = write(tmp_path / "a.csv", "lon,lat,kind,parcel", *rows)
+    mapping = write(tmp_path / "m.csv", "class,curve", "1.1,W1.MC", "1.10,MH.PC")
+    found = run(assets=assets, shaking=grid, class_field="kind", mapping=mapping)
+    assert [found.column(name) for name in ("frag_id", "parcel", "lon")] == [
+        ["MH.PC"] * 2,
+        ["12.10", "12.1"],
+        [20.5, 20.55],
+    ]
 
 
 def test_one_untransformable_point_spoils_no_other(grid):

@@ -159,6 +159,7 @@ def test_inputs_other_layers_and_open_layers_are_never_replaced(project, tmp_pat
     assets = save(points((1, 2)), tmp_path / "city.gpkg", "houses")
     assert "also an input" in refusal(assets=assets, output=assets, **UNIFORM)
     assert "also an input" in refusal(assets=assets, output=f"{assets}|layername=Houses", **UNIFORM)
+    assert "would be lost: houses." in refusal(assets=points((1, 2)), output=assets, **UNIFORM)
     save(points((3, 4)), assets, "roads")
     assert "would be lost: houses, roads" in refusal(assets=points((1, 2)), output=assets, **UNIFORM)
     project.addMapLayer(QgsVectorLayer(str(save(points((1, 2)), tmp_path / "open.shp"))))

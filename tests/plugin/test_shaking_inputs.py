@@ -74,6 +74,11 @@ def test_doubtful_shaking_draws_a_warning(tmp_path):
     assert "really in g?" in run(shaking=25, **one).warnings
     assert "exactly 0" in run(shaking=0, **one).warnings
     assert "on rock" in run(shaking=0.2, site="rock", **one).warnings
+    per_cent = write(tmp_path / "c.csv", "class,imt,unit,state,median,beta", "W1.MC,PGA,g,1,15,0.5")
+    assert "Check their unit" in run(shaking=0.2, fragility=per_cent, **one).warnings
+    assert (
+        "σ of its own" in run(assets=points(HERE), shaking=write_grid(tmp_path / "g.xml"), sigma=0.7).warnings
+    )
     scenario = run(assets=points(HERE), shaking=write_grid(tmp_path / "grid.xml", kind="SCENARIO"))
     assert "simulated shaking" in scenario.layer.metadata().title()
 

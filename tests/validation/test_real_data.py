@@ -110,3 +110,4 @@ def test_a_file_of_mixed_geometry_keeps_every_feature(tmp_path, suffix):
         output=tmp_path / f"o{suffix}",
     )
     assert Counter(found.column("status")) == {"ok": 6, "unknown_class": 4205}
+    assert "mixes points, lines or polygons" in found.warnings
