@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,10 +20,13 @@ from shakewise.benchmarks.workload import make_inventory, write_workload
 from shakewise.core.formats.libraries import hazus_library, read_library
 from shakewise.core.formats.shakemap import read_shakemap
 from shakewise.core.fragility.assessment import assess
+from shakewise.core.fragility.library import Library
 from shakewise.core.fragility.matching import Descriptions, Matcher
 from shakewise.core.shaking.coverage import Sites
+from shakewise.core.shaking.field import ShakingField
 
 ROOT = Path(__file__).parents[1]
+DATA = ROOT.parent / "shared" / "data"
 # Assets: the greatest share of OpenQuake's time.
 TIME_TARGETS = {32_334: 0.4, 1_000_000: 1.0}
 MEMORY_TARGET_MB = 1000
@@ -125,6 +129,16 @@ def compare(count: int, repeats: int) -> bool:
         return holds and abs(ours - theirs) < 0.001
 
 
+def engine_seconds(
+    sites: Sites, descriptions: Descriptions, library: Library, shaking: ShakingField, repeats: int
+) -> float:
+    return statistics.median(
+        timeit.repeat(
+            lambda: assess(sites, descriptions, Matcher(library), shaking), number=1, repeat=repeats
+        )
+    )
+
+
 def engine(repeats: int) -> bool:
     """Time matching, sampling and probabilities for arrays already in memory."""
     print(f"\nThe engine alone, {ENGINE_ASSETS:,} assets, with σ")
@@ -147,15 +161,18 @@ def engine(repeats: int) -> bool:
             Sites(inventory.lon, inventory.lat),
             Descriptions(inventory.classes, storeys, years),
         )
-        times = []
-        for _ in range(repeats):
-            start = time.perf_counter()
-            assess(sites, descriptions, Matcher(library), shaking)
-            times.append(time.perf_counter() - start)
-        seconds = statistics.median(times)
+        seconds = engine_seconds(sites, descriptions, library, shaking, repeats)
         is_met = seconds < ENGINE_TARGET_SECONDS
         holds &= is_met
         print(f"  {label:38}{seconds:6.2f} s (target {ENGINE_TARGET_SECONDS} s): {verdict(is_met)}")
+    if DATA.is_dir():
+        # The hardest real case: 511 bounded curves on three measures, with much shaking near their limits.
+        library = read_library(DATA / "fragility/esrm20/fragility_ESRM20_ShakeMap_IM.xml")
+        shaking = read_shakemap(DATA / "shakemap/kraljevo2010_v4/grid.xml")
+        inventory = make_inventory(ENGINE_ASSETS, list(library.curves))
+        sites, descriptions = Sites(inventory.lon, inventory.lat), Descriptions(inventory.classes)
+        seconds = engine_seconds(sites, descriptions, library, shaking, repeats)
+        print(f"  {'ESRM20 under Kraljevo':38}{seconds:6.2f} s")
     return holds
 
 

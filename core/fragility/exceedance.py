@@ -17,6 +17,10 @@ from .curves import Curve, LognormalCurve, TabulatedCurve
 
 # A correction to a probability is skipped when its upper bound is below this.
 _NEGLIGIBLE = 1e-9
+# Sites at a time: few enough for the working arrays to stay in the cache.
+_BLOCK = 8192
+_SHEPPARD_RULE = np.polynomial.legendre.leggauss(12)
+_STEEP_CORRELATION = 0.925
 _QUADRATURE_NODES = 96
 _QUADRATURE_REACH = 7.0  # standard deviations
 
@@ -35,7 +39,7 @@ def exceedance(
     if stack:
         sites = slice(None) if is_stackable.all() else is_stackable[which]
         rows = (np.cumsum(is_stackable) - 1)[which[sites]]
-        result[:, sites] = _lognormal(stack, rows, median[sites], sigma[sites], state_count)
+        result[:, sites] = _LognormalStack(stack, state_count).exceedance(rows, median[sites], sigma[sites])
     for index in np.flatnonzero(~is_stackable):
         curve, members = curves[index], which == index
         if isinstance(curve, TabulatedCurve):
@@ -68,67 +72,92 @@ def uncrossed(probabilities: Floats) -> Floats:
     return raised
 
 
-def _lognormal(
-    curves: Sequence[LognormalCurve], which: Ints, median: Floats, sigma: Floats, state_count: int
-) -> Floats:
-    """Φ(ln(im / median) / √(β² + σ²)), corrected for limits and clamps."""
-    ln_medians = np.full((state_count, len(curves)), np.inf)
-    betas = np.ones((state_count, len(curves)))
-    for index, curve in enumerate(curves):
-        ln_medians[: curve.state_count, index] = np.log(curve.medians)
-        betas[: curve.state_count, index] = curve.betas
-    limit, lowest, highest = np.array([(c.no_damage_below, c.lowest, c.highest) for c in curves]).T
-    is_bounded = bool((limit > 0).any() or (lowest > 0).any() or np.isfinite(highest).any())
+class _LognormalStack:
+    """Many lognormal curves as arrays of shape (states, curves), so that no loop runs over them."""
 
-    # Zero shaking stays zero under any σ, so it is exact as well.
-    sigma = np.where(median > 0, sigma, 0.0)
-    if is_bounded:
-        clamped = np.clip(median, lowest[which], highest[which])
-        is_harmless = (sigma == 0) & (clamped <= limit[which])
-        median = np.where(sigma == 0, clamped, median)
-    with np.errstate(divide="ignore"):
-        ln_im = np.log(median)
-    spread = np.sqrt(betas.take(which, axis=1) ** 2 + sigma**2)
-    score = (ln_im - ln_medians.take(which, axis=1)) / spread
-    result = ndtr(score)
-    if not is_bounded:
+    def __init__(self, curves: Sequence[LognormalCurve], state_count: int) -> None:
+        self._ln_medians = np.full((state_count, len(curves)), np.inf)
+        self._betas = np.ones((state_count, len(curves)))
+        for index, curve in enumerate(curves):
+            self._ln_medians[: curve.state_count, index] = np.log(curve.medians)
+            self._betas[: curve.state_count, index] = curve.betas
+        bounds = np.array([(curve.no_damage_below, curve.lowest, curve.highest) for curve in curves])
+        self._limit, self._lowest, self._highest = limit, lowest, highest = np.ascontiguousarray(bounds.T)
+        # An upper bound is a lower one seen in a mirror, where shaking and probability change sign.
+        self._tails = []
+        for sign, bound in ((1.0, np.maximum(limit, lowest)), (-1.0, highest)):
+            applies = (bound > 0) & np.isfinite(bound)
+            if applies.any():
+                ln_bound = np.log(np.where(applies, bound, 1.0))
+                # The most by which the plain lognormal can be wrong in the tail, and the value held there.
+                most = ndtr(sign * (ln_bound - self._ln_medians) / self._betas) * applies
+                held = most * (lowest > limit) if sign > 0 else most
+                self._tails.append((sign, ln_bound, most, held))
+
+    def exceedance(self, which: Ints, median: Floats, sigma: Floats) -> Floats:
+        result = np.empty((len(self._betas), len(which)))
+        for start in range(0, len(which), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            result[:, block] = self._block(which[block], median[block], sigma[block])
         return result
 
-    result[:, is_harmless] = 0
-    start = np.maximum(limit, lowest)
-    for bound, is_lower in ((start, True), (highest, False)):
-        sites = np.flatnonzero((sigma > 0) & ((bound > 0) & np.isfinite(bound))[which])
-        with np.errstate(divide="ignore", invalid="ignore"):
-            ln_bound = np.log(bound)
-            at_bound = ndtr((ln_bound - ln_medians) / betas)
-        # The upper bound is the lower one seen in a mirror: both shaking and probability change sign.
-        sign = 1.0 if is_lower else -1.0
-        tail_score = sign * (ln_bound[which[sites]] - ln_im[sites]) / sigma[sites]
-        tail = ndtr(tail_score)
-        for state in range(state_count):
-            most = at_bound[state] if is_lower else 1 - at_bound[state]
-            held = np.where(lowest > limit, most, 0.0) if is_lower else most
-            matters = most[which[sites]] * tail > _NEGLIGIBLE
-            rows = sites[matters]
-            joint = _bivariate_normal(
-                sign * score[state, rows], tail_score[matters], -sigma[rows] / spread[state, rows]
+    def _block(self, which: Ints, median: Floats, sigma: Floats) -> Floats:
+        """Φ(ln(im / median) / √(β² + σ²)), corrected for limits and clamps."""
+        # Zero shaking stays zero under any σ, so it is exact as well.
+        is_exact = (sigma == 0) | (median == 0)
+        sigma = np.where(is_exact, 0.0, sigma)
+        if self._tails:
+            median = np.where(is_exact, np.clip(median, self._lowest[which], self._highest[which]), median)
+        with np.errstate(divide="ignore"):
+            ln_im = np.log(median)
+        spread = np.sqrt(self._betas.take(which, axis=1) ** 2 + sigma**2)
+        score = (ln_im - self._ln_medians.take(which, axis=1)) / spread
+        plain = ndtr(score)
+        if not self._tails:
+            return plain
+        result = plain * (~is_exact | (median > self._limit[which]))
+        for sign, ln_bound, most, held in self._tails:
+            tail_score = sign * (ln_bound[which] - ln_im) / np.where(is_exact, 1.0, sigma)
+            tail = ndtr(tail_score) * ~is_exact
+            cells = np.flatnonzero(most.take(which, axis=1) * tail > _NEGLIGIBLE)
+            states, sites = np.divmod(cells, len(which))
+            chance, unbounded = tail[sites], plain.take(cells)
+            joint = (unbounded if sign > 0 else 1 - unbounded) * chance + _normal_dependence(
+                sign * score.take(cells), tail_score[sites], -sigma[sites] / spread.take(cells)
             )
             # In the tail, replace the plain lognormal by the value at which the curve is held there.
-            result[state, rows] += sign * (held[which[rows]] * tail[matters] - joint)
-    return result
+            result[states, sites] += sign * (held[states, which[sites]] * chance - joint)
+        return result
 
 
-def _bivariate_normal(h: Floats, k: Floats, correlation: Floats) -> Floats:
-    """Return P(X ≤ h, Y ≤ k) for standard normals, by Owen's (1956) T function."""
-    # The formula divides by both bounds, and is continuous through zero.
-    h, k = (np.clip(np.where(np.abs(bound) < 1e-12, 1e-12, bound), -40, 40) for bound in (h, k))
+def _normal_dependence(h: Floats, k: Floats, correlation: Floats) -> Floats:
+    """Return P(X ≤ h, Y ≤ k) - Φ(h) Φ(k) for correlated standard normals.
+
+    Sheppard's integral over the angle asin(correlation), by Gauss-Legendre in the tangent of half that
+    angle. Near a correlation of ±1 it is too steep, and Owen's (1956) slower T function takes over.
+    """
+    h, k = np.clip(h, -40, 40), np.clip(k, -40, 40)
     root = np.sqrt(np.maximum(1 - correlation**2, 1e-300))
-    return (
+    end, product, squares = correlation / (1 + root), h * k, (h**2 + k**2) / 2
+    total = np.zeros(len(h))
+    for node, weight in zip(*_SHEPPARD_RULE):
+        tangent = end * ((node + 1) / 2)
+        secant = 1 + tangent**2
+        sine = 2 * tangent / secant
+        total += weight * np.exp((product * sine - squares) / (1 - sine**2)) / secant
+    total *= end / (2 * np.pi)
+    steep = np.flatnonzero(np.abs(correlation) > _STEEP_CORRELATION)
+    # Owen's formula divides by both bounds, and is continuous through zero.
+    h, k = (np.where(np.abs(bound[steep]) < 1e-12, 1e-12, bound[steep]) for bound in (h, k))
+    correlation, root = correlation[steep], root[steep]
+    total[steep] = (
         (ndtr(h) + ndtr(k)) / 2
         - owens_t(h, (k - correlation * h) / (h * root))
         - owens_t(k, (h - correlation * k) / (k * root))
         - np.where(h * k < 0, 0.5, 0.0)
+        - ndtr(h) * ndtr(k)
     )
+    return total
 
 
 def _tabulated(curve: TabulatedCurve, median: Floats, sigma: Floats) -> Floats:

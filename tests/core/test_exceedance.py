@@ -49,7 +49,7 @@ def by_quadrature(curve, state, median, sigma):
     ]
 
 
-@pytest.mark.parametrize("sigma", [0, 0.02, 0.7])
+@pytest.mark.parametrize("sigma", [0, 0.02, 0.7, 1.5])
 def test_all_kinds_at_once_match_quadrature(sigma):
     # The medians include the curves' own medians and bounds, where the formulas divide by zero.
     cases = [
