@@ -7,7 +7,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from osgeo import gdal
+from osgeo import gdal, ogr
 from qgis.core import Qgis, QgsField
 from qgis.PyQt.QtCore import QByteArray, QCoreApplication, QDate, QDateTime, QMetaType, Qt, QTime, QVariant
 
@@ -61,16 +61,16 @@ def as_text(value: Any) -> str | None:
 @contextlib.contextmanager
 def gdal_errors() -> Iterator[None]:
     """Keep GDAL quiet, and raise RuntimeError if a call failed, whatever mode other plugins set."""
-    mode = (
-        gdal.ExceptionMgr(useExceptions=False) if hasattr(gdal, "ExceptionMgr") else contextlib.nullcontext()
-    )
     failures: list[str] = []
 
     def collect(severity: int, _number: int, message: str) -> None:
         if severity >= gdal.CE_Failure:
             failures.append(message)
 
-    with mode:
+    with contextlib.ExitStack() as modes:
+        for module in (gdal, ogr):
+            if hasattr(module, "ExceptionMgr"):
+                modes.enter_context(module.ExceptionMgr(useExceptions=False))
         gdal.PushErrorHandler(collect)
         try:
             yield

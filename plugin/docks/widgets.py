@@ -145,6 +145,8 @@ def file_box(placeholder: str, name_filter: str = "") -> QgsFileWidget:
 
 def scrolling(content: QWidget) -> QScrollArea:
     area = QScrollArea()
+    # Squeezing by a few pixels is better than a second scroll bar.
+    content.setMinimumWidth(300)
     area.setWidget(content)
     area.setWidgetResizable(True)
     area.setFrameShape(QFrame.Shape.NoFrame)
