@@ -14,6 +14,8 @@ from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 from .widgets import LayerBox
 
 SETTINGS_FORMAT = 1
+# Set on a box whose options cannot be listed just now, so that it keeps a stored choice all the same.
+OPTIONS_UNKNOWN = "options_unknown"
 _SCOPE = "ShakeWise"
 
 
@@ -130,6 +132,8 @@ def _set_value(widget: QWidget, value: Any) -> None:
     elif isinstance(widget, QComboBox) and widget.isEditable():
         widget.setEditText(value)
     elif isinstance(widget, QComboBox):
+        if widget.property(OPTIONS_UNKNOWN) and widget.findData(value) < 0:
+            widget.addItem(value, value)
         widget.setCurrentIndex(max(widget.findData(value), 0))
     elif isinstance(widget, QCheckBox):
         widget.setChecked(value)

@@ -15,7 +15,7 @@ from ...core.damage import Status
 from ...core.roles import suggest_fields
 from ..algorithms.inventory import field_parameter, role_labels
 from ..compat import tr
-from .choices import change_signal
+from .choices import OPTIONS_UNKNOWN, change_signal
 from .mapping_table import MappingTable
 from .runner import Runner
 from .widgets import Form, LayerBox, PlainLabel, file_box, option_box, refill
@@ -151,6 +151,7 @@ class InventoryPanel(QWidget):
         self._list_fields()
         suggested = suggest_fields(layer.fields().names()) if layer is not None else {}
         for role, box in self.field_boxes.items():
+            box.setProperty(OPTIONS_UNKNOWN, layer is not None and not layer.isValid())
             box.setCurrentIndex(box.findData(suggested.get(role, "")))
         self.table.set_choice(self._mappings.get(layer.id(), []) if layer is not None else [])
 

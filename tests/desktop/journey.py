@@ -12,7 +12,13 @@ import traceback
 from pathlib import Path
 
 import qgis.utils
-from qgis.core import QgsApplication, QgsCoordinateTransform, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateTransform,
+    QgsProject,
+    QgsProjectBadLayerHandler,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QEvent, QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QApplication, QComboBox, QDockWidget, QMessageBox, QScrollArea
@@ -186,6 +192,22 @@ def save_and_reopen():
     seen["results_after_opening"] = plugin().map_dock.results.count()
 
 
+def save_with_the_layer_unavailable():
+    source, study = Path(plugin().assets_dock.buildings.layer().source()), str(FOLDER / "study.qgz")
+    project.clear()
+    # QGIS's own handler would ask what to do.
+    project.setBadLayerHandler(QgsProjectBadLayerHandler())
+    away = source.rename(source.with_suffix(".away"))
+    project.read(study)
+    pause(0.5)
+    assert not plugin().assets_dock.buildings.layer().isValid()
+    assert project.write(study)
+    project.clear()
+    away.rename(source)
+    assert project.read(study)
+    seen["class_after_absence"] = plugin().assets_dock.buildings.field_boxes["class"].currentData()
+
+
 def toolbox():
     import processing
 
@@ -274,6 +296,7 @@ def main():
             install,
             own_table_and_shakemap,
             save_and_reopen,
+            save_with_the_layer_unavailable,
             toolbox,
             reload_twice,
             edit_and_remove_layers,

@@ -125,6 +125,7 @@ def test_choices_live_in_the_project(seen, folder):
     expected = ["inventory", [["<b>Ziegel</b>", "URM", ""]], str(folder / "grid.xml"), ""]
     assert seen["choices"] == [expected] * 4
     assert not seen["dirty_after_opening"]
+    assert seen["class_after_absence"] == "Type"
     assert seen["results_after_opening"] == 1
 
 
