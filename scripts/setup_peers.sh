@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Makes .peers: OpenQuake and the SimCenter library, apart from QGIS because they need numpy 2.
+# Makes .peers: the programs that results are checked against, apart from QGIS because they need numpy 2.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -10,4 +10,5 @@ cd "$(dirname "$0")/.."
 from importlib.metadata import requires
 print("\n".join(line for line in requires("openquake.engine") if not line.startswith("gdal")))
 PYTHON
-.peers/bin/pip install --quiet --no-warn-conflicts --requirement .peers/requirements.txt
+.peers/bin/pip install --quiet --no-warn-conflicts --requirement .peers/requirements.txt \
+    openseespy==3.7.1.2 pygmm==0.8.0 'statsmodels>=0.14'

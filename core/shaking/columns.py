@@ -43,6 +43,7 @@ class MeasureColumns:
     sigma: str | None
     unit: str
     factor: float
+    tau: str | None = None
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class ColumnPlan:
     @property
     def columns(self) -> list[str]:
         """Every column needed, values before sigmas."""
-        sigmas = [found.sigma for found in self.measures.values() if found.sigma]
+        sigmas = [name for found in self.measures.values() for name in (found.sigma, found.tau) if name]
         return list(dict.fromkeys([*(found.value for found in self.measures.values()), *sigmas]))
 
     def field(self, coverage: Coverage) -> ShakingField:
@@ -66,6 +67,7 @@ class ColumnPlan:
                 found.unit,
                 found.factor,
                 Channel(coverage, found.sigma) if found.sigma else None,
+                tau=Channel(coverage, found.tau) if found.tau else None,
             )
             for measure, found in self.measures.items()
         }
@@ -88,7 +90,8 @@ def plan_columns(
         except InputError as error:
             unusable[measure] = str(error)
         else:
-            usable[measure] = MeasureColumns(column, sigmas.get(measure), unit, factor)
+            tau = find_name(names, [f"{measure}_tau"]) if measure in sigmas else None
+            usable[measure] = MeasureColumns(column, sigmas.get(measure), unit, factor, tau)
     if not usable:
         raise InputError(next(iter(unusable.values())))
     return ColumnPlan(source_name, usable, unusable)

@@ -38,6 +38,7 @@ class MeasureSource:
 
     `factor` brings the median from `unit` to the working unit. `split` holds between-event and
     within-event sigmas, of which only the proportion is used: ShakeMap gives them before conditioning.
+    `tau` is instead the between-event part of `sigma` itself.
     """
 
     median: Channel
@@ -45,6 +46,7 @@ class MeasureSource:
     factor: float
     sigma: Channel | None = None
     split: tuple[Channel, Channel] | None = None
+    tau: Channel | None = None
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ class ShakingField:
 
     def without_sigma(self) -> ShakingField:
         """Return the field taken as exact, at the user's wish."""
-        measures = {name: replace(m, sigma=None, split=None) for name, m in self.measures.items()}
+        measures = {name: replace(m, sigma=None, split=None, tau=None) for name, m in self.measures.items()}
         return replace(self, measures=measures, ignores_sigma=True)
 
     def as_geometric_mean(self) -> ShakingField:
@@ -142,8 +144,11 @@ class ShakingField:
                 between, within = (read(channel) ** 2 for channel in source.split)
                 with np.errstate(invalid="ignore"):
                     share = np.nan_to_num(between / (between + within), nan=self.between_share)
-            inside = located[id(source.median.coverage)].inside
-            samples[measure] = ShakingSample(inside, median, sigma, sigma * np.sqrt(share))
+            tau = sigma * np.sqrt(share)
+            if source.tau:
+                own = read(source.tau)
+                tau = np.where(np.isnan(own), tau, np.minimum(own, sigma))
+            samples[measure] = ShakingSample(located[id(source.median.coverage)].inside, median, sigma, tau)
         return samples
 
     def describe(self, measures: Iterable[str]) -> dict[str, Any]:
@@ -165,5 +170,5 @@ class ShakingField:
             "source_column": source.median.column,
             "source_unit": source.unit,
             "sigma_column": source.sigma.column if source.sigma else None,
-            "between_share": "from the source" if source.split else self.between_share,
+            "between_share": "from the source" if source.split or source.tau else self.between_share,
         }

@@ -95,6 +95,11 @@ def working_unit(measure: str) -> str:
     return {"PGV": "cm/s", "MMI": "intensity"}.get(measure, "g")
 
 
+def period_of(measure: str) -> float | None:
+    """Return T in seconds of SA(T), and None for any other measure."""
+    return float(measure[3:-1]) if measure.startswith("SA(") else None
+
+
 def is_logarithmic(measure: str) -> bool:
     """Tell whether a measure's σ is that of its natural logarithm. MMI's is in intensity units."""
     return measure != "MMI"

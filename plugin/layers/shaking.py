@@ -63,7 +63,11 @@ def open_shaking(request: ShakingRequest, assets: Features, progress: Progress =
 
 def own_columns(shaking: ShakingField) -> set[str]:
     """Return the fields of the assets that the shaking reads."""
-    channels = (channel for source in shaking.measures.values() for channel in (source.median, source.sigma))
+    channels = (
+        channel
+        for source in shaking.measures.values()
+        for channel in (source.median, source.sigma, source.tau)
+    )
     return {channel.column for channel in channels if channel and isinstance(channel.coverage, OwnValues)}
 
 
@@ -102,7 +106,7 @@ def _from_raster(raster: Raster, request: ShakingRequest) -> ShakingField:
             raise InputError(f"No band of {sigmas.name} is named as a σ. Choose one (--sigma-field).")
         grid = sigmas.grid(request.crs)
         for measure, column in columns.items():
-            field.measures[measure] = replace(field.measures[measure], sigma=Channel(grid, column))
+            field.measures[measure] = replace(field.measures[measure], sigma=Channel(grid, column), tau=None)
         field.files.append(source_of(sigmas))
         field.notes.say(f"Shaking uncertainty is from {sigmas.name}.")
     return field

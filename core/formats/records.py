@@ -1,0 +1,159 @@
+"""Accelerograms: PEER AT2 files, and plain columns of acceleration with or without time."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..shaking.measures import find_factor, unit_factor
+from ..shaking.records import Record
+from .files import read_bytes
+from .numbers import parse_number
+
+RECORD_SUFFIXES = (".at2", ".csv", ".tsv", ".txt", ".dat", ".acc")
+TIME_STEP_LIMITS = (0.0001, 0.1)
+_FEWEST_SAMPLES, _MOST_SAMPLES = 10, 2_000_000
+_HEADER_LINES = 4
+_SIZES = (
+    re.compile(r"NPTS\s*=\s*(\d+)\s*,?\s*DT\s*=\s*([-+.\dE]+)", re.IGNORECASE),
+    re.compile(r"(\d+)[\s,]+([-+.\dE]+)[\s,]+NPTS\s*,\s*DT", re.IGNORECASE),
+)
+# Fixed-width columns leave no space before a minus sign.
+_TOUCHING = re.compile(r"(?<=\d)-")
+_VERTICAL = re.compile(r",\s*(UP|DWN|DOWN|VERT\w*|VRT|V|UD|\w\wZ)\s*(\(.*\))?\s*$", re.IGNORECASE)
+
+
+def record_paths(sources: Sequence[Path]) -> list[Path]:
+    """Return the files given, and those in the folders given that end like records, in order of name."""
+    paths = []
+    for source in sources:
+        if not source.is_dir():
+            paths.append(source)
+            continue
+        found = sorted(path for path in source.iterdir() if path.suffix.lower() in RECORD_SUFFIXES)
+        if not found:
+            raise InputError(
+                f"{source} holds no record. Their names must end in {', '.join(RECORD_SUFFIXES)}."
+            )
+        paths += found
+    return paths
+
+
+def read_record(path: Path | str, unit: str = "", time_step: float | None = None) -> Record:
+    """Read one component. `unit` and `time_step`, in s, serve plain columns that do not state theirs."""
+    path = Path(path)
+    content = read_bytes(path)
+    is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+    lines = re.split(
+        r"\r*\n|\r", content.decode("utf-16" if is_wide else "utf-8-sig", "replace").rstrip("\x1a")
+    )
+    is_peer = path.suffix.lower() == ".at2" or "NPTS" in "".join(lines[:_HEADER_LINES]).upper()
+    record = _peer(path.name, lines) if is_peer else _columns(path.name, lines, unit, time_step)
+    low, high = TIME_STEP_LIMITS
+    if not low <= record.time_step <= high:
+        raise InputError(f"{path.name} has a time step of {record.time_step:g}. Give {low:g} to {high:g} s.")
+    if not _FEWEST_SAMPLES <= len(record.accelerations) <= _MOST_SAMPLES:
+        raise InputError(
+            f"{path.name} has {len(record.accelerations):,} samples. Give {_FEWEST_SAMPLES} to {_MOST_SAMPLES:,}."
+        )
+    if record.pga == 0:
+        raise InputError(f"{path.name} is zero throughout. Leave it out.")
+    return record
+
+
+def _peer(name: str, lines: list[str]) -> Record:
+    header = "\n".join(lines[:_HEADER_LINES])
+    size = next(filter(None, (pattern.search(header) for pattern in _SIZES)), None)
+    if size is None:
+        raise InputError(f"{name} gives no NPTS and DT in its first four lines. Download it again.")
+    if re.search(r"(VELOCITY|DISPLACEMENT) TIME", header, re.IGNORECASE):
+        raise InputError(f"{name} holds velocity or displacement. Give the acceleration file, .AT2.")
+    stated = re.search(r"UNITS OF ([\w/^]+)", header, re.IGNORECASE)
+    factor = unit_factor("PGA", stated[1] if stated else "g", name)
+    first = header[: size.end()].count("\n") + 1
+    values = [
+        _number(cell, name, number)
+        for number, line in enumerate(lines[first:], first + 1)
+        for cell in _TOUCHING.sub(" -", line).split()
+    ]
+    count = int(size[1])
+    # Some files fill their last line with zeros.
+    if len(values) < count or any(values[count:]):
+        raise InputError(
+            f"{name} has {len(values):,} values, and its header says {count:,}. Download it again."
+        )
+    is_vertical = first > 1 and bool(_VERTICAL.search(lines[1]))
+    return Record(name, parse_number(size[2]), factor * np.array(values[:count]), is_vertical)
+
+
+def _columns(name: str, lines: list[str], unit: str, time_step: float | None) -> Record:
+    titles: list[str] = []
+    rows: dict[int, list[float]] = {}
+    # Among numbers with a decimal point, a comma separates. Otherwise it is the decimal mark.
+    has_points = any("." in line for line in lines[len(lines) // 2 :])
+    for number, line in enumerate(lines, 1):
+        cells = re.findall(r'[^\s;,"]+' if has_points else r'[^\s;"]+', line)
+        if not cells:
+            continue
+        if line.lstrip().startswith("#") or (
+            not rows and math.isnan(parse_number(cells[0].replace(",", ".")))
+        ):
+            titles.append(line)
+            continue
+        rows[number] = [_number(cell, name, number) for cell in cells]
+        width = len(next(iter(rows.values())))
+        if len(cells) != width or width > 2:
+            raise InputError(
+                f"{name}, row {number}: {len(cells)} columns. Give time and acceleration in every row, or "
+                "acceleration alone; one component to a file."
+            )
+    if len(rows) < 2:
+        raise InputError(
+            f"{name} holds no columns of numbers. Give a PEER AT2 file, or time and acceleration."
+        )
+    values = np.array(list(rows.values()))
+    if values.shape[1] == 2:
+        time_step = _even_step(name, values[:, 0], list(rows))
+    elif time_step is None:
+        raise InputError(f"{name} has no column of time. Give its time step in seconds (--time-step).")
+    return Record(name, time_step, values[:, -1] * _factor(name, titles, unit))
+
+
+def _number(cell: str, name: str, row: int) -> float:
+    try:
+        value = float(cell.replace(",", ".").replace("D", "E"))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{name}, row {row}: '{cell[:20]}' is not a number. Correct it, or export it again.")
+    return value
+
+
+def _even_step(name: str, times: Floats, row_numbers: list[int]) -> float:
+    steps = np.diff(times)
+    usual = np.median(steps)
+    # Times are often rounded.
+    uneven = np.flatnonzero(~(np.abs(steps - usual) < 0.3 * usual))
+    if len(uneven):
+        raise InputError(
+            f"{name}, row {row_numbers[uneven[0] + 1]}: the time step changes. Resample the record evenly."
+        )
+    return float(steps.mean())
+
+
+def _factor(name: str, titles: list[str], unit: str) -> float:
+    """A title such as `acc (cm/s2)` or `accel_g` states the unit."""
+    words = re.findall(r"[(\[]([^)\]]+)[)\]]|acc[a-z]*_([\w/]+)", " ".join(titles), re.IGNORECASE)
+    stated = [each for pair in words for each in pair if find_factor("PGA", each)]
+    if not stated and not unit:
+        raise InputError(f"{name} does not state its unit. Give the unit (--unit): g, m/s2, cm/s2 or in/s2.")
+    factor = unit_factor("PGA", stated[0] if stated else unit, "The unit (--unit)")
+    if unit and factor != unit_factor("PGA", unit, "The unit (--unit)"):
+        raise InputError(f"{name} is stated to be in {stated[0]}, not {unit}. Leave the unit (--unit) out.")
+    return factor

@@ -1,0 +1,173 @@
+"""ShakeMap 4's rupture.json and stationlist.json."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..feedback import Notes
+from ..names import counted, listed
+from ..shaking.field import LARGER_OVER_GEOMETRIC_MEAN
+from ..shaking.measures import find_measure, unit_factor
+from ..shaking.rupture import Rupture
+from ..shaking.stations import Stations
+from ..shaking.vs30 import checked_vs30
+from .files import read_bytes
+from .numbers import parse_number
+
+JSON_SUFFIXES = (".json", ".geojson")
+_RAKES = {"SS": 0.0, "RS": 90.0, "NM": -90.0}
+_MALFORMED = (KeyError, IndexError, TypeError, AttributeError, ValueError, OverflowError)
+
+
+def read_rupture(path: Path | str) -> Rupture:
+    """Read a point, or polygons whose rings run along an upper edge and back along the lower."""
+    path = Path(path)
+    document = _document(path)
+    try:
+        metadata = document.get("metadata") or {}
+        geometries = [feature["geometry"] for feature in document["features"]]
+        if [geometry["type"] for geometry in geometries] == ["Point"]:
+            lon, lat, *depth = geometries[0]["coordinates"]
+            rupture = Rupture.at_point(float(lon), float(lat), path.name)
+            depth_km = _optional(depth[0] if depth else metadata.get("depth"))
+            rupture = rupture if depth_km is None else replace(rupture, depth_km=max(depth_km, 0))
+        else:
+            rings = [ring for geometry in geometries for ring in _rings(geometry)]
+            rupture = Rupture.from_edges(path.name, [_edges(ring, path) for ring in rings])
+        return replace(rupture, magnitude=_optional(metadata.get("mag")), rake=_rake(metadata))
+    except InputError:
+        raise
+    except _MALFORMED:
+        raise InputError(
+            f"{path.name} is not a ShakeMap rupture: it needs a feature that is a point, or polygons of "
+            "longitude, latitude and depth. Download rupture.json again, or give a layer of lines."
+        ) from None
+
+
+def read_station_list(path: Path | str) -> Stations:
+    """Read the seismic stations. A reading is the geometric mean of the unflagged horizontal channels."""
+    path, notes = Path(path), Notes()
+    document = _document(path)
+    oddities: Counter[str] = Counter()
+    ids, places, readings = [], [], []
+    try:
+        for number, feature in enumerate(document["features"], 1):
+            properties = feature["properties"]
+            if properties.get("station_type") == "macroseismic":
+                oddities["felt"] += 1
+                continue
+            ids.append(str(feature.get("id") or properties.get("code") or number))
+            lon, lat = ((feature.get("geometry") or {}).get("coordinates") or (None, None))[:2]
+            places.append([_number(lon), _number(lat), _number(properties.get("vs30"))])
+            readings.append(_readings(properties, f"{path.name}, station {ids[-1]}", oddities))
+    except InputError:
+        raise
+    except _MALFORMED:
+        where = f" at station {ids[-1]}" if ids else ""
+        raise InputError(f"{path.name} is not a ShakeMap station list{where}. Download it again.") from None
+    if not ids:
+        raise InputError(f"{path.name} has no seismic station. Leave the stations (--stations) out.")
+    if oddities["felt"]:
+        notes.say(f"{path.name}: {counted(oddities['felt'], 'macroseismic report')} not used.")
+    if oddities["flagged"]:
+        notes.say(f"{path.name}: {counted(oddities['flagged'], 'amplitude')} flagged by ShakeMap, not used.")
+    if oddities["peak"]:
+        notes.say(
+            f"{path.name}: {counted(oddities['peak'], 'reading')} with no channels, taken as the larger "
+            f"component and divided by {LARGER_OVER_GEOMETRIC_MEAN}."
+        )
+    measures = dict.fromkeys(measure for each in readings for measure in each)
+    if not measures:
+        raise InputError(f"{path.name} has no readings at {listed(ids, 5)}. Download it again.")
+    lon, lat, vs30 = np.array(places).T
+    lon[~((np.abs(lon) <= 360) & (np.abs(lat) <= 90))] = np.nan
+    columns = {measure: np.array([each.get(measure, np.nan) for each in readings]) for measure in measures}
+    vs30 = checked_vs30(vs30, f"The vs30 of {path.name}")
+    return Stations(path.name, np.array(ids, object), lon, lat, vs30, columns, notes=notes)
+
+
+def _document(path: Path) -> Any:
+    content = read_bytes(path)
+    try:
+        try:
+            return json.loads(content)
+        except UnicodeDecodeError:
+            return json.loads(content.decode("latin-1"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path.name} is cut off or is not JSON ({error}). Download it again.") from None
+
+
+def _number(value: Any) -> float:
+    """ShakeMap writes a missing number as the text "null"."""
+    return parse_number(str(value))
+
+
+def _optional(value: Any) -> float | None:
+    return None if math.isnan(_number(value)) else _number(value)
+
+
+def _rake(metadata: dict[str, Any]) -> float | None:
+    """ShakeMap writes a rake of 0 where it knows none, so that one defers to the mechanism."""
+    rake, mechanism = _optional(metadata.get("rake")), metadata.get("mech")
+    return rake if rake or not mechanism else _RAKES.get(str(mechanism).upper())
+
+
+def _rings(geometry: dict[str, Any]) -> list[Any]:
+    coordinates = geometry["coordinates"]
+    polygons = {"Polygon": [coordinates], "MultiPolygon": coordinates}[geometry["type"]]
+    return [ring for polygon in polygons for ring in polygon]
+
+
+def _edges(ring: list[Any], path: Path) -> tuple[Floats, Floats]:
+    corners = np.array(ring[:-1] if ring[0] == ring[-1] else ring, float)
+    half = len(corners) // 2
+    if corners.shape == (2 * half, 3) and half >= 2:
+        # A ring may start at any corner.
+        for start in range(len(corners)):
+            turned = np.roll(corners, -start, axis=0)
+            top, bottom = turned[:half], turned[half:][::-1]
+            if (top[:, 2] < bottom[:, 2]).all():
+                return top, bottom
+    raise InputError(
+        f"{path.name} has a polygon that is not a fault. Each needs longitude, latitude and depth at "
+        "points along its upper edge, then at as many deeper points back along its lower edge."
+    )
+
+
+def _readings(properties: dict[str, Any], where: str, oddities: Counter[str]) -> dict[str, float]:
+    if not properties.get("channels"):
+        peaks = {"PGA": _number(properties.get("pga")) / 100, "PGV": _number(properties.get("pgv"))}
+        oddities["peak"] += sum(not math.isnan(value) for value in peaks.values())
+        return {measure: value / LARGER_OVER_GEOMETRIC_MEAN for measure, value in peaks.items()}
+    values: dict[str, list[float]] = {}
+    for channel in properties["channels"]:
+        if str(channel["name"]).upper().endswith(("Z", "U", "UD", "UP")):
+            continue
+        for amplitude in channel["amplitudes"]:
+            measure, value = find_measure(amplitude["name"]), _number(amplitude["value"])
+            if measure is None or measure == "MMI":
+                continue
+            found = values.setdefault(measure, [])
+            if str(amplitude.get("flag") or "0") != "0":
+                oddities["flagged"] += 1
+            elif not math.isnan(value):
+                unit = amplitude["units"]
+                if unit.startswith("ln("):
+                    value, unit = math.exp(value), unit[3:-1]
+                found.append(value * unit_factor(measure, unit, where))
+    return {measure: _geometric_mean(found) for measure, found in values.items()}
+
+
+def _geometric_mean(values: list[float]) -> float:
+    """A dead channel beside a live one is passed over; if all are dead, the zero is kept to be reported."""
+    live = [value for value in values if value > 0]
+    return float(np.exp(np.log(live).mean())) if live else max(values, default=math.nan)

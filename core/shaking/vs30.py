@@ -1,0 +1,48 @@
+"""The ground's stiffness: Vs30, the mean shear-wave velocity of the top 30 m, in m/s."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from .coverage import Sites, Uniform
+from .field import Channel
+
+ROCK_VS30 = 760.0
+VS30_NAMES = ("vs30", "vs30_mps", "vs30_ms", "svel")
+# Beyond any real ground, so another unit or an undeclared no-data value.
+_PLAUSIBLE = (30.0, 5000.0)
+
+
+@dataclass(frozen=True)
+class Vs30Map:
+    """`name` is the source, for messages. `default` fills its gaps."""
+
+    name: str
+    channel: Channel
+    default: float | None = None
+
+    @classmethod
+    def uniform(cls, vs30: float) -> Vs30Map:
+        checked_vs30(np.array([vs30 if vs30 > 0 else np.inf]), f"The value {vs30:g}")
+        return cls(f"{vs30:g} m/s everywhere", Channel(Uniform({"vs30": vs30}), "vs30"))
+
+    def at(self, sites: Sites) -> Floats:
+        """Return Vs30, shape (n,), NaN in gaps that have no default."""
+        coverage, column = self.channel
+        values = checked_vs30(coverage.locate(sites).read(column, logarithmic=True), self.name)
+        return values if self.default is None else np.where(np.isnan(values), self.default, values)
+
+
+def checked_vs30(values: Floats, owner: str) -> Floats:
+    """Return the values with NaN for zero and less, which maps use for no data."""
+    values = np.where(values > 0, values, np.nan)
+    if ((values < _PLAUSIBLE[0]) | (values > _PLAUSIBLE[1])).any():
+        raise InputError(
+            f"{owner} is no usable Vs30: it must be in m/s, from {_PLAUSIBLE[0]:g} to {_PLAUSIBLE[1]:,g}. "
+            "Check its unit and its no-data value."
+        )
+    return values
