@@ -1,9 +1,13 @@
-"""Reading a whole input file, with errors in the user's terms."""
+"""Reading and writing whole files, with errors in the user's terms."""
 
 from __future__ import annotations
 
+import contextlib
+import os
+import tempfile
 import zipfile
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import InputError
@@ -25,6 +29,23 @@ def read_bytes(path: Path) -> bytes:
     if not content.strip():
         raise InputError(f"{path.name} is empty. Export or download it again.")
     return content
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a private path, whose file takes the place of `path` only if the block succeeds."""
+    try:
+        with tempfile.TemporaryDirectory(prefix=".shakewise-", dir=path.parent) as folder:
+            staged = Path(folder) / path.name
+            yield staged
+            with staged.open("rb+") as content:
+                os.fsync(content.fileno())
+            staged.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{path} could not be written ({error.strerror or error}). Check permissions and free space, and "
+            "that no program has the file open."
+        ) from None
 
 
 def _only_member(path: Path) -> bytes:

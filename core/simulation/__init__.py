@@ -1,0 +1,1 @@
+"""Finite-fault motions, the response of buildings to them, and ensembles of both."""
