@@ -21,6 +21,7 @@ class Status:
     NO_CLASS = "no_class"
     UNKNOWN_CLASS = "unknown_class"
     UNUSABLE_CURVE = "unusable_curve"
+    NO_OWN_CURVE = "no_own_curve"
     NO_STOREYS = "no_storeys"
     NO_YEAR = "no_year"
     UNKNOWN_LEVEL = "unknown_design_level"
@@ -36,7 +37,8 @@ _EXPLANATIONS = {
     Status.BAD_COORDINATES: "coordinates that are not on Earth; check for swapped columns and the CRS",
     Status.NO_CLASS: "an empty class",
     Status.UNKNOWN_CLASS: "a class with no curve; link it to one in a mapping table (--mapping)",
-    Status.UNUSABLE_CURVE: "a curve that shaking cannot drive",
+    Status.UNUSABLE_CURVE: "a curve that was not fitted, or that shaking cannot drive",
+    Status.NO_OWN_CURVE: "an id that is not among the curves, which are one for each building (--id-field)",
     Status.NO_STOREYS: "no number of storeys, which the Hazus height class needs (--storeys-field)",
     Status.NO_YEAR: "no year, which the Hazus design level needs (--year-field or --default-level)",
     Status.UNKNOWN_LEVEL: "a design level that is not pre-, low-, moderate- or high-code (--level-field)",

@@ -60,7 +60,7 @@ def listed(items: Collection[str], most: int = 8) -> str:
 
 def counted(count: int, noun: str = "feature") -> str:
     """Return `1 feature` or `14,166 features`."""
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+    return f"{count:,} {noun}" + ("" if count == 1 else "es" if noun.endswith("s") else "s")
 
 
 def label_of(value: object) -> str:
@@ -70,3 +70,9 @@ def label_of(value: object) -> str:
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return str(value).strip()
+
+
+def id_of(value: object) -> str:
+    """Like `label_of`, but also for the text 12.0 that a spreadsheet makes of an id."""
+    label = label_of(value)
+    return label[:-2] if label.endswith((".0", ",0")) and label[:-2].isdecimal() else label

@@ -121,10 +121,13 @@ def chosen_measure(owner: str, present: Sequence[str], wanted: str) -> str:
 
 def write_ensemble_table(ensemble: Ensemble, path: Path, progress: Progress = no_progress) -> None:
     """Write the long table, site by site."""
-    by_run = {"im": ensemble.im, "edp": ensemble.edp, "collapsed": ensemble.collapsed}
-    by_run = {name: values for name, values in by_run.items() if values is not None}
-    by_site = {"collapse_edp": ensemble.collapse_edp, "class": ensemble.classes}
-    by_site = {name: values.tolist() for name, values in by_site.items() if values is not None}
+    by_run, by_site = (
+        {name: values for name, values in columns.items() if values is not None}
+        for columns in (
+            {"im": ensemble.im, "edp": ensemble.edp, "collapsed": ensemble.collapsed},
+            {"collapse_edp": ensemble.collapse_edp, "class": ensemble.classes},
+        )
+    )
     shared = {"imt": ensemble.measure, "unit": ensemble.unit, "nature": ensemble.nature}
     scenarios = list(map(spreadsheet_safe, ensemble.scenarios))
     with replacing(path) as staged, staged.open("w", encoding="utf-8", newline="") as file:
@@ -162,8 +165,8 @@ def _arranged(
     if rows.size > len(site):
         first, lacking = np.unravel_index(rows.argmin(), rows.shape)
         raise InputError(
-            f"{table.name} lacks {rows.size - len(site):,} of its {rows.size:,} rows, such as site {ids[first]} "
-            f"in scenario {scenarios[lacking]}. Give every site in every scenario.{remedy}"
+            f"{table.name} lacks {rows.size - len(site):,} of its {rows.size:,} rows, such as site "
+            f"{ids[first]} in scenario {scenarios[lacking]}. Give every site in every scenario.{remedy}"
         )
     return rows
 

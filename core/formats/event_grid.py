@@ -49,7 +49,8 @@ def ensemble_from_event_grid(
         require_size(len(files), len(table), name)
         if sites and len(table) != len(sites[0]):
             raise InputError(
-                f"{file} has {len(table):,} realisations, and {files[0]} has {len(sites[0]):,}. Export them again."
+                f"{file} has {len(table):,} realisations, and {files[0]} has {len(sites[0]):,}. Export them "
+                "again."
             )
         sites.append(
             table.numbers(columns[measure], required=True) * unit_factor(measure, unit, "The unit (--unit)")

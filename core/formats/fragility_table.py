@@ -15,7 +15,7 @@ from ..fragility.library import HAZUS_STATES, Library, numbered_states
 from ..names import label_of, listed
 from ..shaking.measures import parse_measure, unit_factor
 from .numbers import parse_number
-from .table import Table
+from .table import MISSING_WORDS, Table
 
 _CLASS = ("class", "building_class", "taxonomy")
 FRAGILITY_COLUMNS = (*_CLASS, "imt", "unit", "state", "median", "beta")
@@ -35,25 +35,64 @@ class _Row(NamedTuple):
 
 
 def library_from_table(table: Table, measure: str = "") -> Library:
-    """Read lognormal curves. `measure` serves a table that has no `imt` column."""
+    """Read lognormal curves. `measure` serves a table that names none."""
     by_class: dict[str, dict[int, _Row]] = {}
+    unfitted = _unfitted(table)
     for row in _rows(table, measure):
+        if row.name in unfitted:
+            continue
         for quantity, value in (("median", row.median), ("beta", row.beta)):
             if not value > 0:
-                raise InputError(f"{table.where(row.record)}: the {quantity} must be above 0. Correct it.")
+                problem = "is empty" if math.isnan(value) else "must be above 0"
+                raise InputError(f"{table.where(row.record)}: the {quantity} {problem}. Correct it.")
         if row.no_damage_below < 0:
             raise InputError(f"{table.where(row.record)}: no_damage_below is negative. Correct it.")
         if by_class.setdefault(row.name, {}).setdefault(row.state, row) is not row:
             raise InputError(
                 f"{table.where(row.record)}: class '{row.name}' has state {row.state} twice. Remove one."
             )
+    if not by_class:
+        reasons = [f"{name} {reason}" for name, reason in unfitted.items()]
+        raise InputError(
+            f"{table.name} has no whole curve: {listed(reasons, 3)}. Fit it again with other data."
+        )
     state_count = max(max(rows) for rows in by_class.values())
     curves: dict[str, Curve] = {name: _curve(table, rows, state_count) for name, rows in by_class.items()}
-    library = Library(table.name, _state_names(table, state_count), curves, notes=table.notes)
+    library = Library(table.name, _state_names(table, state_count), curves, unfitted, notes=table.notes)
     nature = table.find("nature")
     if nature:
         library.nature = listed(sorted(set(filter(None, table.text(nature)))))
+    _take_buildings(table, library)
     return library
+
+
+def _unfitted(table: Table) -> dict[str, str]:
+    """Return the classes to which a fit gave a status in place of some state's curve."""
+    status, median = table.find("status"), table.find("median")
+    if not (status and median):
+        return {}
+    rows = zip(table.text(table.require(*_CLASS)), _states(table), table.text(status), table.text(median))
+    return {
+        name: f"has no curve for state {state} ({outcome})"
+        for name, state, outcome, value in reversed(list(rows))
+        if outcome.casefold() not in ("", "ok") and value.casefold() in MISSING_WORDS
+    }
+
+
+def _take_buildings(table: Table, library: Library) -> None:
+    """Read what marks a table as having a curve for each building."""
+    marker, lon, lat = map(table.find, ("id_field", "at_lon", "at_lat"))
+    if marker is None:
+        return
+    fields = set(table.text(marker, required=True))
+    if len(fields) > 1:
+        raise InputError(
+            f"{table.name}: '{marker}' holds {listed(sorted(fields))}. Give one field throughout."
+        )
+    library.id_field = fields.pop()
+    if lon and lat:
+        places = zip(table.numbers(lon).tolist(), table.numbers(lat).tolist())
+        library.places = dict(zip(table.text(table.require(*_CLASS)), places))
 
 
 def _rows(table: Table, given_measure: str) -> Iterator[_Row]:
@@ -61,8 +100,8 @@ def _rows(table: Table, given_measure: str) -> Iterator[_Row]:
     wide = {column: match for column in table.columns if (match := _WIDE_MEDIAN.fullmatch(column))}
     if not wide:
         table.require("median")
-    measures = _measures(table, given_measure)
-    betas = table.numbers(table.require("beta"), required=True).tolist()
+    measures, is_fitted = _measures(table, given_measure), bool(table.find("status"))
+    betas = table.numbers(table.require("beta"), required=not is_fitted).tolist()
     limit_column = table.find("no_damage_below")
     limits = (table.numbers(limit_column) if limit_column else np.full(len(table), np.nan)).tolist()
     if wide:
@@ -71,7 +110,7 @@ def _rows(table: Table, given_measure: str) -> Iterator[_Row]:
         layout = [(table.require("median"), _states(table), None)]
     for column, states, unit in layout:
         units = [unit] * len(table) if unit else table.text(table.require("unit", "units"))
-        medians = table.numbers(column, required=True).tolist()
+        medians = table.numbers(column, required=not is_fitted).tolist()
         factors: dict[tuple[str, str], float] = {}
         for record, kind in enumerate(zip(measures, units)):
             if kind not in factors:
@@ -82,16 +121,14 @@ def _rows(table: Table, given_measure: str) -> Iterator[_Row]:
 
 def _measures(table: Table, given: str) -> list[str]:
     column = table.find("imt", "measure")
-    if column is None:
+    if column is None or not any(table.text(column)):
         if not given:
             raise InputError(
                 f"{table.name} does not say which measure its curves take. "
-                "Add an 'imt' column, or give the measure (--imt)."
+                "Fill in an 'imt' column, or give the measure (--imt)."
             )
         measure = parse_measure(given)
-        table.notes.warn(
-            f"{table.name} has no 'imt' column; its curves are taken to be on {measure}, as given."
-        )
+        table.notes.warn(f"{table.name} names no measure; its curves are taken to be on {measure}, as given.")
         return [measure] * len(table)
     cells = table.text(column, required=True)
     measures = {cell: parse_measure(cell, table.where(cells.index(cell))) for cell in dict.fromkeys(cells)}

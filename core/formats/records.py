@@ -60,7 +60,8 @@ def read_record(path: Path | str, unit: str = "", time_step: float | None = None
         raise InputError(f"{path.name} has a time step of {record.time_step:g}. Give {low:g} to {high:g} s.")
     if not _FEWEST_SAMPLES <= len(record.accelerations) <= _MOST_SAMPLES:
         raise InputError(
-            f"{path.name} has {len(record.accelerations):,} samples. Give {_FEWEST_SAMPLES} to {_MOST_SAMPLES:,}."
+            f"{path.name} has {len(record.accelerations):,} samples. Give {_FEWEST_SAMPLES} to "
+            f"{_MOST_SAMPLES:,}."
         )
     if record.pga == 0:
         raise InputError(f"{path.name} is zero throughout. Leave it out.")

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints, factorize
 from ..errors import InputError
-from ..names import listed
+from ..names import id_of, listed
 from ..shaking.measures import find_factor, parse_label, parse_measure, unit_factor, working_unit
 from .numbers import parse_number
 from .table import MISSING_WORDS, Table
@@ -18,9 +17,8 @@ _WORDS = {"yes": 1.0, "y": 1.0, "true": 1.0, "no": 0.0, "n": 0.0, "false": 0.0}
 
 
 def ids_of(table: Table, column: str) -> list[str]:
-    """Return a column of ids, with `12` for the 12.0 that a spreadsheet makes of it."""
     cells, which = factorize(table.text(column, required=True))
-    return np.array([re.sub(r"^(\d+)[.,]0$", r"\1", cell) for cell in cells], object)[which].tolist()
+    return np.array(list(map(id_of, cells)), object)[which].tolist()
 
 
 def per_group(table: Table, column: str, values: Any, group: Ints) -> Any:
@@ -30,8 +28,8 @@ def per_group(table: Table, column: str, values: Any, group: Ints) -> Any:
     if len(differing):
         row = differing[0]
         raise InputError(
-            f"{table.where(row)}: '{column}' differs from that in {table.where(first[group[row]])}, which has "
-            "the same id or class. Give each one value."
+            f"{table.where(row)}: '{column}' differs from that in {table.where(first[group[row]])}, which "
+            "has the same id or class. Give each one value."
         )
     return values[first]
 

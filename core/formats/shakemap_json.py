@@ -24,8 +24,29 @@ from .files import read_bytes
 from .numbers import parse_number
 
 JSON_SUFFIXES = (".json", ".geojson")
+_TELLING_BYTES = 200_000
 _RAKES = {"SS": 0.0, "RS": 90.0, "NM": -90.0}
 _MALFORMED = (KeyError, IndexError, TypeError, AttributeError, ValueError, OverflowError)
+
+
+def is_rupture_file(path: Path) -> bool:
+    """Tell a ShakeMap rupture from a GeoJSON layer of fault traces."""
+    return path.suffix.lower() in JSON_SUFFIXES and b"LineString" not in _beginning(path)
+
+
+def is_station_list(path: Path) -> bool:
+    """Tell a ShakeMap station list from a GeoJSON layer of stations."""
+    return path.suffix.lower() in JSON_SUFFIXES and any(
+        key in _beginning(path) for key in (b'"station_type"', b'"channels"')
+    )
+
+
+def _beginning(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(_TELLING_BYTES)
+    except OSError:
+        return b""
 
 
 def read_rupture(path: Path | str) -> Rupture:

@@ -180,6 +180,14 @@ class Table:
         for block in self._blocks:
             yield Table(self.name, self.columns, self.notes, [block], _marks=marks, _types=types)
 
+    def without_first_row(self) -> Table:
+        """Return the other rows under their own numbers, as for a table whose first row gives units."""
+        numbers = np.concatenate([block.row_numbers for block in self._blocks]).tolist()
+        rows = islice(zip(numbers, zip(*map(self.text, self.columns))), 1, None)
+        table = Table.from_rows(self.name, self.columns, rows, self._usual_mark)
+        table.notes = self.notes
+        return table
+
     def _packed(self, column: str) -> list[str]:
         index = self.columns.index(column)
         return [block.columns[index] for block in self._blocks]

@@ -9,6 +9,8 @@ from ..shaking.field import UNSTATED
 from .curves import Curve
 
 HAZUS_STATES = ("slight", "moderate", "extensive", "complete")
+# The `id_field` of assets that have none.
+ROW_NUMBER = "(row number)"
 
 
 @dataclass
@@ -16,8 +18,9 @@ class Library:
     """Curves by name.
 
     `states` names the damage states 1…N. `unusable` gives the reason for each entry of the source that
-    is not a curve on shaking. `component` is the horizontal component that the curves expect.
-    `nature` is blank for published or fitted curves, or a word such as `illustrative`.
+    gives no curve on shaking. `component` is the horizontal component that the curves expect.
+    `nature` is blank for published or fitted curves, or a word such as `illustrative`. With an `id_field`,
+    each curve is one building's, named by that field of the assets; `places` says where it stood.
     """
 
     name: str
@@ -27,6 +30,8 @@ class Library:
     component: str = UNSTATED
     nature: str = ""
     notes: Notes = field(default_factory=Notes)
+    id_field: str = ""
+    places: dict[str, tuple[float, float]] = field(default_factory=dict)
 
 
 def numbered_states(count: int) -> tuple[str, ...]:

@@ -89,7 +89,7 @@ class Matcher:
         self.rules = rules or DesignRules()
         self._curve_names = _Names([*library.curves, *library.unusable])
         self._mapped_names = _Names(self.mapping)
-        self._hazus = HazusIndex(library.curves)
+        self._hazus = HazusIndex([] if library.id_field else library.curves)
         self._matches: dict[tuple[str, Traits], Match] = {}
         for links in self.mapping.values():
             for link in links:
@@ -98,7 +98,7 @@ class Matcher:
     @property
     def targets(self) -> list[str]:
         """Every name that a class can be mapped to."""
-        return [*self._hazus.types, *self.library.curves]
+        return [] if self.library.id_field else [*self._hazus.types, *self.library.curves]
 
     @property
     def most_measures(self) -> int:
@@ -144,6 +144,8 @@ class Matcher:
             )
 
     def _resolve(self, label: str, traits: Traits) -> Match:
+        if self.library.id_field and self._curve_names.find(label) is None:
+            return Match(label, status=Status.NO_OWN_CURVE)
         if not label:
             return Match(label, status=Status.NO_CLASS)
         mapped = self._mapped_names.find(label)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Texts
 from ..damage import Status, explain
 from ..errors import InputError
 from ..feedback import Notes
@@ -16,6 +16,7 @@ from ..names import counted, label_of, listed
 from ..shaking.coverage import Extent, Sites, Uniform
 from ..shaking.field import GEOMETRIC_MEAN, LARGER, ROCK, Channel, ShakingField
 from ..shaking.measures import is_logarithmic, working_unit
+from ..shaking.points import EARTH_RADIUS_KM, unit_vectors
 from .assessment import Assessment
 from .curves import Curve, LognormalCurve
 from .exceedance import curve_values
@@ -28,6 +29,7 @@ _IMPLAUSIBLE = {"PGA": 3.0, "PGV": 400.0, "MMI": 12.0}
 _IMPLAUSIBLE_SPECTRAL_G = 8.0
 _IMPLAUSIBLE_SIGMA = 2.0
 _NOTABLE_FLOOR = 0.001
+_SAME_BUILDING_KM = 0.2
 
 
 class Tally:
@@ -77,6 +79,7 @@ class Tally:
         self.expected += weights[is_counted] @ damage.state_probabilities[is_counted]
         self._oddities["uncounted"] += int((is_ok & ~is_counted).sum())
         self._oddities["crossed"] += int(part.curves_crossed.sum())
+        self._oddities["moved"] += self._moved_count(damage.frag_id, sites)
         for slot in damage.shaking:
             self._oddities["zero"] += int((slot.median == 0).sum())
             self._oddities["wide"] += int((slot.sigma > _IMPLAUSIBLE_SIGMA).sum())
@@ -111,6 +114,15 @@ class Tally:
         for reason in self._reasons():
             notes.warn(f"Not assessed: {reason}")
         return notes
+
+    def _moved_count(self, curve_names: Texts, sites: Sites) -> int:
+        """Count the features that lie far from the building for which their curve was fitted."""
+        places = self._matcher.library.places
+        if not places:
+            return 0
+        lon, lat = np.array([places.get(name, (np.nan, np.nan)) for name in curve_names]).T
+        chords = np.linalg.norm(unit_vectors(lon, lat) - unit_vectors(sites.lon, sites.lat), axis=1)
+        return int((chords * EARTH_RADIUS_KM > _SAME_BUILDING_KM).sum())
 
     def _reasons(self) -> list[str]:
         reasons = []
@@ -226,6 +238,12 @@ class Tally:
             remarks.update(dict.fromkeys(filter(None, match.note.split("; ")), count))
         for remark, count in remarks.most_common():
             notes.warn(f"{counted(count)}: {remark} (see frag_note).")
+        if self._oddities["moved"]:
+            notes.warn(
+                f"{counted(self._oddities['moved'])} lie over {1000 * _SAME_BUILDING_KM:g} m from the "
+                "building whose curve has their id, and so may have another building's curve. Check the id "
+                "field (--id-field), or simulate these assets again."
+            )
         if self._oddities["crossed"]:
             notes.warn(
                 f"Curves cross at {counted(self._oddities['crossed'])}. There the milder state's exceedance "
@@ -266,4 +284,6 @@ def _implausible(measure: str) -> float:
 
 
 def _floor(curve: Curve) -> float:
+    if isinstance(curve, LognormalCurve) and curve.lowest == 0 and is_logarithmic(curve.measure):
+        return 0.0
     return float(curve_values(curve, np.zeros(1))[0, 0])

@@ -10,6 +10,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
+from ..formats.numbers import parse_number
+from ..names import name_key
 from .frame import LocalFrame, require_on_earth
 
 DEFAULT_DIP = 90.0
@@ -18,9 +20,19 @@ DEFAULT_HYPOCENTRE_DEPTH_KM = 10.0
 _DEEPEST_KM = 700.0
 _LONGEST_KM = 2000.0
 _TRACE_TOLERANCE_KM = 0.005
+_LEAST_SIDEWAYS = math.sin(math.radians(15))
 # log10(area in km²) against moment magnitude, all slip types: Wells and Coppersmith (1994), table 2A.
 _AREA_INTERCEPT, _AREA_SLOPE = -3.49, 0.91
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+_POINTS = ("n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw")
+
+
+def parse_bearing(text: str) -> float:
+    """Return degrees from north of `45`, `NE` or `north-east`, or NaN."""
+    letters = name_key(text)
+    for word in ("north", "east", "south", "west"):
+        letters = letters.replace(word, word[0])
+    return 22.5 * _POINTS.index(letters) if letters in _POINTS else parse_number(text)
 
 
 def area_of_magnitude(magnitude: float) -> float:
@@ -158,12 +170,17 @@ class Rupture:
 
 @dataclass(frozen=True)
 class Trace:
-    """Where a fault meets the ground: degrees, shape (vertices, 2). It dips to the right of its direction."""
+    """Where a fault meets the ground: degrees, shape (vertices, 2).
+
+    It dips to the side on which the bearing `dip_direction` lies, or without one to the right of its
+    direction.
+    """
 
     vertices: Floats
     dip: float = DEFAULT_DIP
     top_km: float = 0.0
     bottom_km: float = DEFAULT_FAULT_DEPTH_KM
+    dip_direction: float | None = None
 
     def strand(self, frame: LocalFrame, name: str) -> Strand:
         # Imported here, so that the plugin loads without shapely.
@@ -180,6 +197,15 @@ class Trace:
         east, north = line[-1] - line[0]
         if math.hypot(east, north) < _TRACE_TOLERANCE_KM:
             raise InputError(f"{name} ends where it starts. Give a line between two places.")
+        if self.dip_direction is not None and self.dip < 90:
+            rightward = math.sin(math.radians(self.dip_direction) - math.atan2(east, north))
+            if abs(rightward) < _LEAST_SIDEWAYS:
+                raise InputError(
+                    f"The dip direction of {name}, {self.dip_direction:g}°, runs along its trace. Give a "
+                    "bearing to one side of it (--dip-direction)."
+                )
+            if rightward < 0:
+                line, east, north = line[::-1], -east, -north
         line = np.array(LineString(line).simplify(_TRACE_TOLERANCE_KM).coords)
         ground = np.column_stack([line, np.zeros(len(line))])
         # One direction for the whole trace keeps its segments joined at depth.

@@ -73,7 +73,14 @@ class Scenario:
 
     @property
     def title(self) -> str:
+        if self.stations is not None:
+            return f"M {self.magnitude:g} estimate from {self.rupture.name} and {self.stations.name}"
         return f"M {self.magnitude:g} scenario, {self.rupture.name}"
+
+    @property
+    def nature(self) -> str:
+        """With real stations it is, like a ShakeMap, an estimate of a real earthquake."""
+        return "simulated" if self.stations is None else self.stations.nature or self.rupture.nature
 
     def predict(self, sites: Sites, distance_km: Floats, vs30: Floats) -> dict[str, Prediction]:
         """Return each measure at n sites whose Joyner–Boore distance and Vs30 are known."""
@@ -101,7 +108,8 @@ class Scenario:
         if abs(rupture.magnitude - usual) > _AREA_MISMATCH:
             self.notes.warn(
                 f"All of {rupture.name} is taken to break, {rupture.area:,.0f} km², which suits magnitude "
-                f"{usual:g} rather than {rupture.magnitude:g}. Give the part that breaks, or another magnitude."
+                f"{usual:g} rather than {rupture.magnitude:g}. Give the part that breaks, or another "
+                "magnitude."
             )
         return rupture.magnitude
 
@@ -115,8 +123,9 @@ class Scenario:
             )
         if not rupture.strands and self.magnitude > _LARGEST_POINT_MAGNITUDE:
             notes.warn(
-                f"A magnitude {self.magnitude:g} breaks about {area_of_magnitude(self.magnitude):,.0f} km², so "
-                "a point understates the shaking along its fault. Give the fault, or its strike (--strike)."
+                f"A magnitude {self.magnitude:g} breaks about {area_of_magnitude(self.magnitude):,.0f} km², "
+                "so a point understates the shaking along its fault. Give the fault, or its strike "
+                "(--strike)."
             )
         top = min((strand.top[:, 2].min() for strand in rupture.strands), default=rupture.depth_km)
         if top > _DEEPEST_CRUSTAL_KM:
@@ -197,8 +206,8 @@ class Scenario:
         ].tolist()
         if odd:
             self.notes.warn(
-                f"{measure} at {listed(odd)} is over {_OUTLIER_SIGMAS:g}σ from what the other stations imply. "
-                "The map follows it; remove any that is faulty."
+                f"{measure} at {listed(odd)} is over {_OUTLIER_SIGMAS:g}σ from what the other stations "
+                "imply. The map follows it; remove any that is faulty."
             )
 
     def _merged(self, stations: Stations, readings: _Readings) -> _Readings:

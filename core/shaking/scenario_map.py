@@ -42,8 +42,8 @@ class Cells:
         require_on_earth(np.array([west, east]), np.array([south, north]), "The extent (--extent)")
         if not (west < east <= west + 360 and south < north):
             raise InputError(
-                f"The extent (--extent) is {extent}. Give xmin,xmax,ymin,ymax, each minimum below its maximum. "
-                "Across the antimeridian, let the longitude run past 180."
+                f"The extent (--extent) is {extent}. Give xmin,xmax,ymin,ymax, each minimum below its "
+                "maximum. Across the antimeridian, let the longitude run past 180."
             )
         width = (east - west) * _KM_PER_DEGREE * math.cos(math.radians((south + north) / 2))
         height = (north - south) * _KM_PER_DEGREE
@@ -86,6 +86,7 @@ class ScenarioMap:
     """The bands are every measure's median, then its σ, then the between-event part of that σ."""
 
     title: str
+    nature: str
     cells: Cells
     bands: list[MapBand]
     notes: Notes
@@ -135,4 +136,4 @@ def map_scenario(scenario: Scenario, cells: Cells, progress: Progress = no_progr
         for suffix, group in zip(("", "_sigma", "_tau"), values)
         for measure, band in zip(MEASURES, group)
     ]
-    return ScenarioMap(scenario.title, cells, bands, notes)
+    return ScenarioMap(scenario.title, scenario.nature, cells, bands, notes)

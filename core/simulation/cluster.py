@@ -82,7 +82,7 @@ class Cluster:
                 last_staffed = time.monotonic()
             elif time.monotonic() - last_staffed > self.patience_seconds:
                 raise InputError(
-                    f"The scheduler at {self.address} has had no worker for {self.patience_seconds:g} seconds. "
-                    f"Start one: dask worker {self.address}"
+                    f"The scheduler at {self.address} has had no worker for {self.patience_seconds:g} "
+                    f"seconds. Start one: dask worker {self.address}"
                 )
             time.sleep(_POLL_SECONDS)

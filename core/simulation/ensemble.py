@@ -27,8 +27,8 @@ class Ensemble:
 
     `im`, shape (n, s), is `measure` in its working unit. `edp`, of the same shape, is the response: peak
     storey drift ratio in our own ensembles. Where `collapsed` is set, `edp` is only a lower bound.
-    `drift_limits` gives each class's thresholds, and `id_field` the field of the assets that the ids are from.
-    `provenance` holds plain JSON values.
+    `drift_limits` gives each class's thresholds, and `id_field` the field of the assets that the ids are
+    from. `provenance` holds plain JSON values.
     """
 
     name: str
@@ -74,11 +74,13 @@ class Ensemble:
         notes, median = Notes(), float(np.median(self.im))
         notes.say(
             f"{self.name} ({self.nature}): {len(self.ids):,} sites in {len(self.scenarios):,} scenarios; "
-            f"{self.measure} from {self.im.min():.3g} to {self.im.max():.3g} {self.unit}, median {median:.3g}."
+            f"{self.measure} from {self.im.min():.3g} to {self.im.max():.3g} {self.unit}, median "
+            f"{median:.3g}."
         )
         if median > _IMPLAUSIBLE_MEDIANS[self.unit]:
             notes.warn(
-                f"The median {self.measure} of {self.name} is {median:.3g} {self.unit}. Check its unit (--unit)."
+                f"The median {self.measure} of {self.name} is {median:.3g} {self.unit}. Check its unit "
+                "(--unit)."
             )
         if self.collapsed is not None and self.collapsed.any():
             notes.say(

@@ -27,7 +27,7 @@ _MOST_RESTORED = 3.0
 
 @dataclass(frozen=True)
 class SiteResponse:
-    """Boore et al.'s (2014) amplification at each period, applied to the Fourier amplitude at its frequency."""
+    """The amplification of Boore et al. 2014 by period, applied to that frequency's Fourier amplitude."""
 
     by_hz: Mapping[float, Coefficients]
     of_pga: Coefficients
