@@ -23,7 +23,15 @@ from .headless import start_qgis
 
 EXIT_BAD_INPUT = 1
 EXIT_CANCELLED = 130
-_METAVARS = {"source": "LAYER", "layer": "LAYER", "sink": "FILE", "string": "TEXT", "matrix": "LIST"}
+_METAVARS = {
+    **dict.fromkeys(("source", "layer"), "LAYER"),
+    **dict.fromkeys(("sink", "fileDestination", "rasterDestination"), "FILE"),
+    "folderDestination": "FOLDER",
+    "string": "TEXT",
+    "matrix": "LIST",
+    "point": "LON,LAT",
+    "extent": "XMIN,XMAX,YMIN,YMAX",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -91,9 +99,7 @@ def _options(definition: QgsProcessingParameterDefinition) -> dict[str, Any]:
         if kind == "enum":
             options["choices"] = definition.options()
         else:
-            options["metavar"] = (
-                "FOLDER" if kind == "folderDestination" else _METAVARS.get(kind, kind.upper())
-            )
+            options["metavar"] = _METAVARS.get(kind, kind.upper())
     return {**options, "help": help_text.replace("%", "%%")}
 
 
@@ -123,7 +129,8 @@ def run(arguments: Sequence[str]) -> int:
         print("Error: " + "\n".join(console.errors), file=sys.stderr)
         return EXIT_CANCELLED if console.isCanceled() else EXIT_BAD_INPUT
     for definition in algorithm.destinationParameterDefinitions():
-        print(f"Wrote {results[definition.name()]}")
+        if results.get(definition.name()):
+            print(f"Wrote {results[definition.name()]}")
     return 0
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from datetime import datetime, timezone
 from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
@@ -17,10 +16,9 @@ from ...core.names import counted
 from ...core.record import DamageRecord
 from ...core.shaking.coverage import Sites
 from ...core.shaking.field import ShakingField
-from ..about import versions
+from ..about import now, versions
 from ..compat import tr
 from ..layers.features import Features
-from ..layers.inputs import source_of
 from ..layers.locations import LONG_FEATURE_KM
 from ..layers.results import ResultLayout, dress_damage
 from ..layers.shaking import own_columns
@@ -65,7 +63,7 @@ class Assess(Algorithm):
         assets = inventory.open_assets(job, progress_between(job.progress, 0, 0.1))
         assets.settle_geometry(job.crs("CRS"), "--crs")
         job.tell(assets.notes)
-        fields = inventory.chosen_fields(job, assets)
+        fields = inventory.chosen_fields(job, assets, matcher.library)
         shaking = read_shaking(job, assets, progress_between(job.progress, 0.1, 0.15))
         if shaking.coverage.extent is not None:
             assets.require_geometry()
@@ -100,7 +98,7 @@ class Assess(Algorithm):
             "OUTPUT": output.result,
             "ASSESSED": tally.assessed,
             "NOT_ASSESSED": tally.total - tally.assessed,
-            "REPORT": "\n".join(note.text for note in job.notes),
+            "REPORT": job.report,
         }
 
 
@@ -110,10 +108,12 @@ def _record(
     library = matcher.library
     kinds = {"assets": assets.nature, "shaking": shaking.nature, "curves": library.nature}
     natures = [f"{nature} {kind}" for kind, nature in kinds.items() if nature]
-    if natures:
+    if assets.nature or shaking.nature:
         job.notes.warn(f"This is not a real earthquake's damage: it rests on {', '.join(natures)}.")
+    elif natures:
+        job.notes.warn(f"This result rests on {natures[0]}.")
     job.notes.extend([*tally.assumptions(), *tally.outcome()])
-    sources = {name: source_of(captured) for name, captured in job.inputs.items()}
+    sources = job.sources
     return DamageRecord(
         states=list(library.states),
         curves={curve.name: curve for match in tally.used for curve, _ in match.parts},
@@ -134,7 +134,7 @@ def _record(
         fields=fields,
         parameters=job.settings(),
         versions=versions(),
-        created=datetime.now(timezone.utc).isoformat(timespec="seconds"),
+        created=now(),
         counts=dict(tally.statuses),
         natures=natures,
         notes=list(job.notes),

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, Callable, ClassVar
 
 from qgis.core import (
     QgsProcessingAlgorithm,
@@ -25,6 +26,8 @@ class Algorithm(QgsProcessingAlgorithm):
     """Subclasses declare `parameters` and implement `execute`, which runs on a worker thread."""
 
     NAME = ""
+    # For some inputs, a test of whether a path is for one of our own readers rather than for QGIS.
+    OWN_FILES: ClassVar[Mapping[str, Callable[[Path], bool]]] = {}
 
     def name(self) -> str:
         return self.NAME
@@ -48,13 +51,13 @@ class Algorithm(QgsProcessingAlgorithm):
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
-        """Leave layers to `capture`: QGIS would turn away a ShakeMap, a number or a messy table."""
+        """Leave layers and places to us: QGIS would turn away a ShakeMap, a number or a messy table."""
         for definition in self.parameterDefinitions():
             value = parameters.get(definition.name())
             is_absent = static_value(value, context) is None
             if is_absent and definition.defaultValue() is not None:
                 continue
-            if not is_absent and definition.type() in LAYER_PARAMETER_TYPES:
+            if not is_absent and definition.type() in (*LAYER_PARAMETER_TYPES, "point", "extent"):
                 continue
             if not definition.checkValueIsAcceptable(value, context):
                 return False, cannot_be(definition, static_value(value, context))
@@ -70,7 +73,7 @@ class Algorithm(QgsProcessingAlgorithm):
             is_valid, problem = self.checkParameterValues(parameters, context)
             if not is_valid:
                 raise InputError(problem)
-            self._job = Job(self, parameters, context)
+            self._job = Job(self, parameters, context, self.OWN_FILES)
         except InputError as error:
             self._refusal = str(error)
         return True
@@ -85,8 +88,8 @@ class Algorithm(QgsProcessingAlgorithm):
             return self.execute(self._job)
         except InputError as error:
             problem = str(error)
-        except CancelledError:
-            problem = tr("Cancelled. Nothing was written.")
+        except CancelledError as error:
+            problem = str(error) or tr("Cancelled. Nothing was written.")
         finally:
             # Lets go of the inputs' files.
             self._job = None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from qgis.core import QgsProcessingParameterMatrix
@@ -13,10 +13,10 @@ from ...core.formats.libraries import LIBRARY_COLUMNS, NRML_SUFFIXES, hazus_libr
 from ...core.formats.nrml import read_nrml
 from ...core.formats.table import Table
 from ...core.fragility.hazus import DesignRules, parse_level
-from ...core.fragility.library import Library
+from ...core.fragility.library import ROW_NUMBER, Library
 from ...core.fragility.mapping import MAPPING_COLUMNS, ClassMapping, mapping_from_table
 from ...core.fragility.matching import Descriptions, Matcher
-from ...core.names import label_of, listed
+from ...core.names import find_name, label_of, listed
 from ...core.roles import INVENTORY_COLUMNS, ROLES, choose_fields
 from ..compat import plain, tr
 from ..layers.batch import Batch
@@ -73,19 +73,27 @@ def curve_parameters() -> Iterator[declare.Parameter]:
         tr("Fragility curves"),
         tr("A ShakeWise or SimCenter table, or OpenQuake NRML. By default, the Hazus building curves."),
     )
+    yield from class_parameters(ROLES)
+
+
+def class_parameters(roles: Sequence[str]) -> Iterator[declare.Parameter]:
+    """Yield the parameters by which assets find their class."""
     yield declare.file(
         "MAPPING", tr("Mapping table"), tr("Links your classes to curves: columns class, curve and weight.")
     )
     helps = {
-        "id": tr("Names features in messages."),
+        "id": tr(
+            "Names features in messages, in an ensemble, and among curves that are one for each building."
+        ),
         "class": tr("A curve's name, a class of the mapping table, or a Hazus type such as W1 or C1L."),
         "storeys": tr("Gives the Hazus height class."),
         "year": tr("Gives the Hazus design level."),
         "level": tr("A Hazus design level, such as HC or high-code, which takes the place of the year."),
         "count": tr("How many buildings a feature stands for, in totals."),
     }
-    for role, label in role_labels().items():
-        parameter = declare.field(field_parameter(role), tr("{} field").format(label), helps[role], "ASSETS")
+    for role in roles:
+        label = tr("{} field").format(role_labels()[role])
+        parameter = declare.field(field_parameter(role), label, helps[role], "ASSETS")
         yield parameter if role in ("class", "storeys", "year") else declare.advanced(parameter)
     rows = QgsProcessingParameterMatrix(
         "MAPPING_ROWS", tr("Mapping rows"), 1, False, list(_MAPPING_HEADER), optional=True
@@ -129,10 +137,17 @@ def open_assets(job: Job, progress: Progress) -> Features:
     return open_features(job.inputs["ASSETS"], context, INVENTORY_COLUMNS, job.text("ENCODING"), progress)
 
 
-def chosen_fields(job: Job, assets: Features) -> dict[str, str]:
-    """Return the field of each role, and say what was chosen."""
-    given = {role: job.text(field_parameter(role)) for role in ROLES}
+def chosen_fields(
+    job: Job, assets: Features, library: Library, roles: Sequence[str] = ROLES
+) -> dict[str, str]:
+    """Return the field of each role, and say what was chosen. Curves for each building need no class."""
+    given = {role: job.text(field_parameter(role)) for role in roles}
     fields = choose_fields(assets.fields.names(), given, assets.name, suggest=job.is_set("SUGGEST_FIELDS"))
+    fields = {role: field for role, field in fields.items() if role in roles}
+    if library.id_field:
+        key = _building_key(job, assets, library, fields)
+        job.notes.say(f"Each feature of {assets.name} finds its own curve by {key or 'its row number'}.")
+        return {role: field for role, field in (("id", key), ("count", fields.get("count"))) if field}
     if "class" not in fields:
         raise InputError(
             f"It is not clear which field of {assets.name} holds the class. "
@@ -145,22 +160,48 @@ def chosen_fields(job: Job, assets: Features) -> dict[str, str]:
     return fields
 
 
+def _building_key(job: Job, assets: Features, library: Library, fields: dict[str, str]) -> str | None:
+    """Return the field that holds the ids of a library's buildings, or None for row numbers."""
+    if library.id_field == ROW_NUMBER:
+        return None
+    recorded = find_name(assets.fields.names(), [library.id_field])
+    if job.text("ID_FIELD"):
+        if recorded and recorded != fields["id"]:
+            job.notes.warn(
+                f"{library.name} names its buildings by '{recorded}', but '{fields['id']}' was chosen."
+            )
+        return fields["id"]
+    key = recorded or (fields["class"] if job.text("CLASS_FIELD") else fields.get("id"))
+    if key is None:
+        raise InputError(
+            f"{library.name} has a curve for each building, named by '{library.id_field}', which "
+            f"{assets.name} lacks. Choose the field with those ids (--id-field) from: "
+            f"{listed(assets.fields.names(), 30)}."
+        )
+    return key
+
+
 def describe(batch: Batch, fields: dict[str, str]) -> Descriptions:
+    if "class" not in fields:
+        return Descriptions(batch.ids(fields.get("id")))
     storeys = batch.numbers(fields["storeys"]) if "storeys" in fields else None
     years = batch.years(fields["year"]) if "year" in fields else None
     levels = batch.columns[fields["level"]] if "level" in fields else None
     return Descriptions(batch.labels(fields["class"]), storeys, years, levels)
 
 
-def open_matcher(job: Job) -> Matcher:
-    library = _library(job)
+def open_matcher(job: Job, library: Library | None = None) -> Matcher:
+    library = library or _library(job)
     job.notes.extend(library.notes)
     years = job.texts("CODE_YEARS")
     if not all(year.isdecimal() for year in years):
         raise InputError(f"The benchmark years (--code-years) are {listed(years)}. Give three whole years.")
     levels = (parse_level(job.text(name)) for name in ("W1_LEVEL", "DEFAULT_LEVEL"))
     rules = DesignRules(tuple(map(int, years)) or DesignRules().code_years, *levels)
-    return Matcher(library, _mapping(job), rules)
+    mapping = _mapping(job)
+    if mapping and library.id_field:
+        job.notes.say(f"The mapping is not used, since {library.name} has a curve for each building.")
+    return Matcher(library, {} if library.id_field else mapping, rules)
 
 
 def _library(job: Job) -> Library:

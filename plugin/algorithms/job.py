@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import (
     QgsProcessingAlgorithm,
@@ -17,9 +17,11 @@ from qgis.core import (
 from ...core.errors import CancelledError, InputError
 from ...core.feedback import Note, Notes
 from ...core.formats.numbers import parse_number
+from ..about import now, versions
 from ..layers.inputs import Input, capture, file_of, source_of, static_value
-from ..layers.output import FileTarget
-from .output import Output
+from ..layers.output import Dresser, FileTarget
+from ..layers.places import extent_of, point_of
+from .output import Output, ask_to_load, dress_on_loading
 
 LAYER_PARAMETER_TYPES = ("source", "layer", "file")
 
@@ -39,18 +41,35 @@ class Job:
     """One run of an algorithm. It is made on the main thread, where it takes snapshots of the layers."""
 
     def __init__(
-        self, algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        own_files: Mapping[str, Callable[[Path], bool]],
     ) -> None:
         self._algorithm, self._parameters, self.context = algorithm, parameters, context
         self.notes = Notes()
         self._told: set[Note] = set()
         self.inputs: dict[str, Input] = {}
+        # Points and extents, in WGS 84.
+        self.places: dict[str, tuple[float, ...]] = {}
         for definition in algorithm.parameterDefinitions():
             name = definition.name()
             if definition.type() in LAYER_PARAMETER_TYPES and self.literal_number(name) is None:
-                captured = capture(parameters.get(name), context, xml_is_ours=definition.type() != "source")
+                captured = capture(
+                    parameters.get(name),
+                    context,
+                    xml_is_ours=definition.type() != "source",
+                    is_own=own_files.get(name, lambda _path: False),
+                )
                 if captured is not None:
                     self.inputs[name] = captured
+            elif definition.type() in ("point", "extent") and self.value(name) is not None:
+                read = point_of if definition.type() == "point" else extent_of
+                place = read(self.value(name), context)
+                if place is None:
+                    raise InputError(cannot_be(definition, self.value(name)))
+                self.places[name] = place
         layers = context.project().mapLayers().values() if context.project() else []
         self._open_layers = [layer.source() if "|" in layer.source() else file_of(layer) for layer in layers]
 
@@ -78,9 +97,19 @@ class Job:
             return definition.defaultValue()
         # QGIS lets any text through as an optional number.
         number = parse_number(str(value))
-        if not definition.minimum() <= number <= definition.maximum():
-            raise InputError(cannot_be(definition, value))
+        is_fraction = isinstance(definition.defaultValue(), int) and number % 1
+        if is_fraction or not definition.minimum() <= number <= definition.maximum():
+            raise self.refusal(name)
         return number
+
+    def numbers(self, name: str) -> list[float]:
+        numbers = [parse_number(text) for text in self.texts(name)]
+        if any(map(math.isnan, numbers)):
+            raise self.refusal(name)
+        return numbers
+
+    def refusal(self, name: str) -> InputError:
+        return InputError(cannot_be(self._algorithm.parameterDefinition(name), self.value(name)))
 
     def literal_number(self, name: str) -> float | None:
         """Return the number that was given in place of a map layer, if one was."""
@@ -114,6 +143,8 @@ class Job:
                     value = self.crs(name).authid() or self.crs(name).toWkt()
                 elif definition.type() == "matrix":
                     value = self.texts(name)
+                elif name in self.places:
+                    value = list(self.places[name])
                 settings[name] = value if isinstance(value, (bool, int, float, list)) else str(value)
         return settings
 
@@ -139,7 +170,43 @@ class Job:
 
     def output(self, name: str) -> Output:
         """Return a layer output, checked before any work is done."""
-        sources = [source_of(captured) for captured in self.inputs.values()]
         output = Output(self._algorithm, self._parameters, name, self.context, self.notes)
-        output.check(sources, self._open_layers)
+        output.check(list(self.sources.values()), self._open_layers)
         return output
+
+    def file_output(self, name: str, suffixes: Sequence[str]) -> Path | None:
+        """Return the path of an output that is no vector layer, checked; or None if it is not wanted."""
+        if self.value(name) is None:
+            return None
+        path = Path(self._algorithm.parameterAsFileOutput(self._parameters, name, self.context)).absolute()
+        if path.suffix.lower() not in suffixes:
+            raise InputError(
+                f"{path.name} ({flag_of(name)}) has no known format. End it in {' or '.join(suffixes)}."
+            )
+        return self.checked(path)
+
+    def load_on_completion(self, name: str, source: str, dress: Dresser) -> None:
+        """Have Processing load a file that we wrote ourselves, if the user asked for that."""
+        ask_to_load(self.context, self._parameters[name], name, source, Path(source).stem)
+        dress_on_loading(self.context, source, dress)
+
+    def checked(self, path: Path) -> Path:
+        FileTarget(path, path.stem).check_place(list(self.sources.values()), self._open_layers)
+        return path
+
+    @property
+    def sources(self) -> dict[str, str]:
+        return {name: source_of(captured) for name, captured in self.inputs.items()}
+
+    @property
+    def report(self) -> str:
+        return "\n".join(note.text for note in self.notes)
+
+    def provenance(self) -> dict[str, Any]:
+        """Return what was run, on what, with what and when, as plain JSON values."""
+        return {
+            "inputs": self.sources,
+            "parameters": self.settings(),
+            "versions": versions(),
+            "created": now(),
+        }

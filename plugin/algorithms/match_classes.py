@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsFields, QgsProcessingOutputString, QgsWkbTypes
+from qgis.core import QgsProcessingOutputString
 
 from ...core.damage import Status
 from ...core.feedback import progress_between
 from ...core.fragility.matching import Match, Matcher
 from ...core.names import counted
-from ..compat import make_field, tr
+from ..compat import tr
 from ..layers.batch import Batch
 from ..layers.provenance import describe
 from ..layers.writers import Schema
@@ -27,6 +27,7 @@ from .shaking import measure_parameter
 _COLUMNS: dict[str, type] = {"class": str, "features": int, "status": str, "matched": str, "nearest": str}
 # Each search compares one name with the whole library; beyond this many, the class field is likely wrong.
 _MOST_SUGGESTIONS = 200
+_OWN_CURVES = "(a curve for each building)"
 
 
 class MatchClasses(Algorithm):
@@ -57,7 +58,7 @@ class MatchClasses(Algorithm):
         matcher = inventory.open_matcher(job)
         assets = inventory.open_assets(job, progress_between(job.progress, 0, 0.3))
         job.tell(assets.notes)
-        fields = inventory.chosen_fields(job, assets)
+        fields = inventory.chosen_fields(job, assets, matcher.library)
         counts: Counter[Match] = Counter()
         for batch in assets.batches(progress_between(job.progress, 0.3, 1), located=False):
             matches, which = matcher.match(inventory.describe(batch, fields))
@@ -65,12 +66,7 @@ class MatchClasses(Algorithm):
                 counts[match] += count
         rows = _rows(counts, matcher)
 
-        table_fields = QgsFields()
-        for name, kind in _COLUMNS.items():
-            table_fields.append(make_field(name, kind))
-        schema = Schema(
-            table_fields, QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem(), assets.context
-        )
+        schema = Schema.of_table(_COLUMNS)
         metadata = describe(f"Classes of {assets.name}", f"Matched to {matcher.library.name}.", assets.nature)
         with output.writing(schema, lambda layer: layer.setMetadata(metadata)) as writer:
             writer.write(Batch({name: [row[name] for row in rows] for name in _COLUMNS}, [None] * len(rows)))
@@ -83,14 +79,17 @@ class MatchClasses(Algorithm):
 def _rows(counts: Counter[Match], matcher: Matcher) -> list[dict[str, Any]]:
     """Return a row for each class and status: those without a curve first, then the largest."""
     groups: dict[tuple[str, str], list[Match]] = {}
+    is_per_building = bool(matcher.library.id_field)
     for match in counts:
-        groups.setdefault((match.label, match.status), []).append(match)
+        groups.setdefault((_OWN_CURVES if is_per_building else match.label, match.status), []).append(match)
     rows: list[dict[str, Any]] = [
         {
             "class": label,
             "features": sum(counts[match] for match in matches),
             "status": status,
-            "matched": ", ".join(sorted({match.frag_id for match in matches})) or None,
+            "matched": None
+            if is_per_building
+            else ", ".join(sorted({match.frag_id for match in matches})) or None,
             "nearest": None,
         }
         for (label, status), matches in groups.items()

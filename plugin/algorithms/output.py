@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -40,6 +41,11 @@ class Output:
         self._inputs: Sequence[str] = ()
         self.result = ""
 
+    @property
+    def path(self) -> Path | None:
+        """The file, unless the output is temporary or in a database."""
+        return self._target.path if self._target else None
+
     def check(self, inputs: Sequence[str], open_layers: Sequence[str]) -> None:
         self._inputs = inputs
         if self._target is not None:
@@ -52,11 +58,9 @@ class Output:
             with write_file(self._target, schema, dress, self._notes, self._inputs) as writer:
                 yield writer
             self.result = self._target.uri
-            definition = self._parameters[self._name]
-            if getattr(definition, "destinationProject", None) is not None:
-                name = definition.destinationName or self._target.layer_name
-                details = QgsProcessingContext.LayerDetails(name, definition.destinationProject, self._name)
-                self._context.addLayerToLoadOnCompletion(self.result, details)
+            ask_to_load(
+                self._context, self._parameters[self._name], self._name, self.result, self._target.layer_name
+            )
         else:
             held = _HeldBatches()
             yield held
@@ -64,9 +68,7 @@ class Output:
             layer = self._context.getMapLayer(self.result)
             if layer is not None:
                 dress(layer)
-        if self._context.willLoadLayerOnCompletion(self.result):
-            # Processing loads a result without its stored style.
-            self._context.layerToLoadOnCompletionDetails(self.result).setPostProcessor(_Dress.holding(dress))
+        dress_on_loading(self._context, self.result, dress)
 
     def _fill_sink(self, schema: Schema, batches: list[Batch]) -> None:
         parameters = {**self._parameters, self._name: self._parameters.get(self._name) or "TEMPORARY_OUTPUT"}
@@ -80,6 +82,21 @@ class Output:
         ):
             reason = sink.lastError() if sink is not None else self.result
             raise InputError(f"The output could not be written ({reason}). Write it to a GeoPackage instead.")
+
+
+def ask_to_load(context: QgsProcessingContext, value: Any, output: str, source: str, layer_name: str) -> None:
+    """Have Processing load a source, if its output's value names a project."""
+    if getattr(value, "destinationProject", None) is not None:
+        details = QgsProcessingContext.LayerDetails(
+            value.destinationName or layer_name, value.destinationProject, output
+        )
+        context.addLayerToLoadOnCompletion(source, details)
+
+
+def dress_on_loading(context: QgsProcessingContext, result: str, dress: Dresser) -> None:
+    """Processing loads a result without its stored style."""
+    if context.willLoadLayerOnCompletion(result):
+        context.layerToLoadOnCompletionDetails(result).setPostProcessor(_Dress.holding(dress))
 
 
 class _HeldBatches:

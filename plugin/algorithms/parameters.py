@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
     QgsProcessingParameterMapLayer,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
@@ -33,10 +34,9 @@ def advanced(parameter: Parameter) -> Parameter:
     return parameter
 
 
-def features(name: str, label: str, help_text: str) -> Parameter:
-    return explained(
-        QgsProcessingParameterFeatureSource(name, label, [QgsProcessing.SourceType.TypeVector]), help_text
-    )
+def features(name: str, label: str, help_text: str, *, optional: bool = False) -> Parameter:
+    kinds = [QgsProcessing.SourceType.TypeVector]
+    return explained(QgsProcessingParameterFeatureSource(name, label, kinds, optional=optional), help_text)
 
 
 def any_layer(name: str, label: str, help_text: str) -> Parameter:
@@ -83,3 +83,13 @@ def crs(name: str, label: str, help_text: str) -> Parameter:
 
 def sink(label: str, help_text: str) -> Parameter:
     return explained(QgsProcessingParameterFeatureSink("OUTPUT", label), help_text)
+
+
+def file_output(
+    name: str, label: str, help_text: str, name_filter: str, *, optional: bool = False
+) -> Parameter:
+    """An optional one is made by default only if it is the main output."""
+    is_made = name == "OUTPUT"
+    return explained(
+        QgsProcessingParameterFileDestination(name, label, name_filter, None, optional, is_made), help_text
+    )

@@ -7,11 +7,24 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..about import ICON_PATH, plugin_version
 from .assess import Assess
+from .convert_ensemble import ConvertEnsemble
 from .demo_city import DemoCity
+from .fit_fragility import FitFragility
 from .import_table import ImportTable
 from .match_classes import MatchClasses
+from .scenario import MapScenario
+from .simulate import Simulate
 
-ALGORITHMS = (Assess, MatchClasses, ImportTable, DemoCity)
+ALGORITHMS = (
+    Assess,
+    MapScenario,
+    Simulate,
+    FitFragility,
+    ConvertEnsemble,
+    MatchClasses,
+    ImportTable,
+    DemoCity,
+)
 
 
 class Provider(QgsProcessingProvider):

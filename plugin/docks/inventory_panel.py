@@ -183,7 +183,8 @@ class InventoryPanel(QWidget):
             counts[row["status"]] += row["features"]
         problems = {
             Status.UNKNOWN_CLASS: tr("{:,} need a curve from the table below."),
-            Status.UNUSABLE_CURVE: tr("{:,} have a curve that is not on shaking."),
+            Status.UNUSABLE_CURVE: tr("{:,} have a curve that cannot be used."),
+            Status.NO_OWN_CURVE: tr("{:,} have no curve under their id."),
             Status.NO_CLASS: tr("{:,} have no class."),
             Status.NO_STOREYS: tr("{:,} have no storeys."),
             Status.NO_YEAR: tr("{:,} have no year; see the options."),

@@ -13,7 +13,7 @@ from ...core.arrays import Floats
 from ...core.damage import Status
 from ...core.formats.numbers import as_numbers
 from ...core.formats.table import MISSING_WORDS, Table
-from ...core.names import label_of
+from ...core.names import id_of, label_of
 from .locations import Places
 
 _DATE = re.compile(r"([0-9]{4})[-/][0-9]{2}[-/][0-9]{2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.]([0-9]{4})")
@@ -30,6 +30,8 @@ class Batch:
     found_places: Places | None = None
     # For each field, the first value met that was wanted as a number and is none.
     unreadable: dict[str, str] = field(default_factory=dict)
+    # The first feature's number in its source, from 1.
+    first_row: int = 1
 
     @property
     def places(self) -> Places:
@@ -45,6 +47,11 @@ class Batch:
     def labels(self, name: str) -> list[Any]:
         """Return a field of codes: as typed, if it came from text."""
         return self.table.text(name) if self.table else self.columns[name]
+
+    def ids(self, name: str | None) -> list[str]:
+        """Return a field of ids as text, or without one the features' numbers."""
+        values = self.labels(name) if name else range(self.first_row, self.first_row + len(self))
+        return [id_of(value) for value in values]
 
     def numbers(self, name: str) -> Floats:
         """Return a field as floats, NaN where it holds no number."""

@@ -91,7 +91,7 @@ class Features(ABC):
         unreadable: dict[str, str] = {}
         kinds: set[Any] = set()
         for batch in self._read():
-            batch.unreadable = unreadable
+            batch.unreadable, batch.first_row = unreadable, done + 1
             if locator:
                 kinds.update(_kinds(batch.wkbs))
                 self._locate(batch, locator)

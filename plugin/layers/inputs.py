@@ -9,7 +9,7 @@ import os
 import re
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any, Union
+from typing import Any, Callable, Union
 
 from qgis.core import (
     QgsCoordinateTransformContext,
@@ -57,8 +57,17 @@ def static_value(value: Any, context: QgsProcessingContext) -> Any:
     return None if isinstance(value, str) and not value.strip() else value
 
 
-def capture(value: Any, context: QgsProcessingContext, *, xml_is_ours: bool = True) -> Input | None:
-    """Return the file, or a snapshot of the layer, that a parameter's value stands for."""
+def capture(
+    value: Any,
+    context: QgsProcessingContext,
+    *,
+    xml_is_ours: bool = True,
+    is_own: Callable[[Path], bool] = lambda _path: False,
+) -> Input | None:
+    """Return the file, or a snapshot of the layer, that a parameter's value stands for.
+
+    `is_own` tells further files and folders that are for our own readers.
+    """
     target = static_value(value, context)
     if target is None:
         return None
@@ -68,6 +77,8 @@ def capture(value: Any, context: QgsProcessingContext, *, xml_is_ours: bool = Tr
         is_ours = path.suffix.lower() in TABLE_SUFFIXES or (is_xml and xml_is_ours)
         if is_ours and os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on long layer URIs
             return path
+        if os.path.exists(path) and is_own(path):  # noqa: PTH110
+            return path
         target = _layer(str(target), context)
     if not target.isValid():
         raise InputError(f"The layer {target.name()} cannot be read. Repair its data source.")
@@ -76,7 +87,8 @@ def capture(value: Any, context: QgsProcessingContext, *, xml_is_ours: bool = Tr
     if not isinstance(target, QgsVectorLayer):
         raise InputError(f"{target.name()} is neither a vector layer nor a raster. Choose another.")
     request = _request(value, target)
-    if request is None and _is_bare_text_file(target):
+    is_file = os.path.isfile(file_of(target))  # noqa: PTH113
+    if request is None and (_is_bare_text_file(target) or (is_file and is_own(Path(file_of(target))))):
         return Path(file_of(target))
     return LayerFeatures(target, context.transformContext(), request)
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Callable
 
 from osgeo import gdal
-from qgis.core import QgsDataSourceUri, QgsProviderRegistry, QgsVectorFileWriter, QgsVectorLayer
+from qgis.core import QgsDataSourceUri, QgsMapLayer, QgsProviderRegistry, QgsVectorFileWriter, QgsVectorLayer
 
 from ...core.errors import InputError
 from ...core.feedback import Notes
@@ -64,6 +64,20 @@ class FileTarget:
             raise InputError(f"{path.name} has no known format. End it in .gpkg, .csv, .geojson or .shp.")
         if self.shares_file and not self.is_geopackage:
             raise InputError(f"Only a GeoPackage holds named layers, and {path.name} is not one.")
+        self.check_place(inputs, open_layers)
+        layers = sublayer_names(str(path)) if path.exists() and not self.shares_file else []
+        if self.is_geopackage and path.exists() and not self.shares_file:
+            rasters = QgsProviderRegistry.instance().providerMetadata("gdal").querySublayers(str(path))
+            layers += [f"the raster {raster.name()}" for raster in rasters]
+        if len(layers) > 1 or (self.is_geopackage and layers not in ([], [self.layer_name])):
+            raise InputError(
+                f"{path.name} holds other layers, which would be lost: {listed(layers)}. Choose another "
+                f'output, or add a layer to a GeoPackage as in "{path.name}|layername=damage".'
+            )
+
+    def check_place(self, inputs: Collection[str], open_layers: Collection[str]) -> None:
+        """The part of `check` that holds for a file of any format."""
+        path = self.path
         if not path.parent.is_dir():
             raise InputError(f"The folder {path.parent} does not exist. Make it, or choose another output.")
         if path.is_dir():
@@ -75,15 +89,6 @@ class FileTarget:
         if any(map(self.would_replace, open_layers)):
             raise InputError(
                 f"{path.name} is open in QGIS. Remove it from the project, or choose another output."
-            )
-        layers = sublayer_names(str(path)) if path.exists() and not self.shares_file else []
-        if self.is_geopackage and path.exists() and not self.shares_file:
-            rasters = QgsProviderRegistry.instance().providerMetadata("gdal").querySublayers(str(path))
-            layers += [f"the raster {raster.name()}" for raster in rasters]
-        if len(layers) > 1 or (self.is_geopackage and layers not in ([], [self.layer_name])):
-            raise InputError(
-                f"{path.name} holds other layers, which would be lost: {listed(layers)}. Choose another "
-                f'output, or add a layer to a GeoPackage as in "{path.name}|layername=damage".'
             )
 
     def would_replace(self, source: str) -> bool:
@@ -117,7 +122,7 @@ def write_file(
                 _save_style(target.path, target.layer_name, dress)
             else:
                 _save_style(staged, target.layer_name, dress)
-                _publish(staged, target.path, inputs, notes)
+                publish(staged, target.path, inputs, notes)
     except (OSError, sqlite3.Error, RuntimeError) as error:
         reason = str(getattr(error, "strerror", None) or error).strip().rstrip(".")
         raise InputError(
@@ -152,20 +157,25 @@ def _save_style(path: Path, layer_name: str, dress: Dresser) -> None:
         problem = layer.saveStyleToDatabase(layer_name, "ShakeWise", True, "")
         outcomes = [(problem, not problem), layer.saveDefaultMetadata()]
     else:
-        # Marks both files as ours to replace.
-        layer.setCustomProperty(_own_mark(path), True)
-        marked = layer.metadata()
-        marked.addKeywords(_own_mark(path), [path.name])
-        layer.setMetadata(marked)
-        style, metadata = (str(path.with_suffix(suffix)) for suffix in _STYLE_SUFFIXES)
-        outcomes = [layer.saveNamedStyle(style), layer.saveNamedMetadata(metadata)]
+        outcomes = save_sidecars(layer, path)
     del layer
     for message, succeeded in outcomes:
         if not succeeded:
             raise OSError(message)
 
 
-def _publish(staged: Path, target: Path, inputs: Collection[str], notes: Notes) -> None:
+def save_sidecars(layer: QgsMapLayer, path: Path) -> list[tuple[str, bool]]:
+    """Save a layer's style and metadata beside its file, marked as ours to replace."""
+    layer.setCustomProperty(_own_mark(path), True)
+    marked = layer.metadata()
+    marked.addKeywords(_own_mark(path), [path.name])
+    layer.setMetadata(marked)
+    style, metadata = (str(path.with_suffix(suffix)) for suffix in _STYLE_SUFFIXES)
+    return [layer.saveNamedStyle(style), layer.saveNamedMetadata(metadata)]
+
+
+def publish(staged: Path, target: Path, inputs: Collection[str], notes: Notes) -> None:
+    """Move a staged file, and all in its folder, into place."""
     if target.suffix.lower() == ".shp":
         for suffix in _SHAPEFILE_INDEX_SUFFIXES if target.exists() else ():
             target.with_suffix(suffix).unlink(missing_ok=True)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 
 from qgis.core import QgsLayerMetadata, QgsMapLayer
 
+from ...core.feedback import Note
 from ...core.record import DamageRecord
 
 # Keyword vocabularies. Any layer can be marked, under Properties > Metadata > Keywords.
@@ -29,6 +31,10 @@ def describe(title: str, abstract: str, nature: str = "") -> QgsLayerMetadata:
     return metadata
 
 
+def notes_text(notes: Iterable[Note]) -> str:
+    return "\n".join(("Warning: " if note.is_warning else "") + note.text for note in notes)
+
+
 def damage_title(record: DamageRecord) -> str:
     shaking = record.shaking["event"] or record.shaking["name"]
     title = f"Damage of {record.inputs['assets']['name']} under {shaking}"
@@ -37,8 +43,7 @@ def damage_title(record: DamageRecord) -> str:
 
 def damage_metadata(record: DamageRecord) -> QgsLayerMetadata:
     """Return the provenance in words, and whole as the last item of the history."""
-    notes = [("Warning: " if note.is_warning else "") + note.text for note in record.notes]
-    metadata = describe(damage_title(record), "\n".join(notes), record.inputs["assets"]["nature"])
+    metadata = describe(damage_title(record), notes_text(record.notes), record.inputs["assets"]["nature"])
     metadata.addKeywords(_KIND_KEYWORD, ["damage"])
     metadata.setHistory(
         [

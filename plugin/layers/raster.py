@@ -56,11 +56,11 @@ class Raster:
         is_number = name_or_number.isdecimal() and 1 <= int(name_or_number) <= len(names)
         return names[int(name_or_number) - 1] if is_number else name_or_number
 
-    def grid(self, given_crs: QgsCoordinateReferenceSystem) -> Grid:
+    def grid(self, given_crs: QgsCoordinateReferenceSystem, crs_flag: str = "--shaking-crs") -> Grid:
         """Return the pixels' centres as nodes. `given_crs`, if valid, replaces the raster's own."""
         crs = given_crs if given_crs.isValid() else self.crs
         if not crs.isValid():
-            raise InputError(f"{self.name} has no CRS. Set it in QGIS, or give it (--shaking-crs EPSG:4326).")
+            raise InputError(f"{self.name} has no CRS. Set it in QGIS, or give it ({crs_flag} EPSG:4326).")
         bounds = self._bounds
         step_x, step_y = bounds.width() / self.width, bounds.height() / self.height
         shape = GridShape(

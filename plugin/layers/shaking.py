@@ -5,23 +5,20 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsWkbTypes
+from qgis.core import QgsCoordinateReferenceSystem
 
 from ...core.errors import InputError
 from ...core.feedback import Progress, no_progress
 from ...core.formats.shakemap import is_shakemap_path, read_shakemap
-from ...core.names import counted
 from ...core.roles import INVENTORY_COLUMNS
 from ...core.shaking.columns import ColumnChoices, plan_columns, sigma_columns, uniform_shaking
-from ...core.shaking.coverage import Coverage, OwnValues
+from ...core.shaking.coverage import OwnValues
 from ...core.shaking.field import UNSTATED, Channel, ShakingField
-from ...core.shaking.points import DEFAULT_MAX_DISTANCE_KM, PointCoverage
+from ...core.shaking.points import DEFAULT_MAX_DISTANCE_KM
+from .coverages import layer_coverage, require_points_or_polygons
 from .features import Features
 from .inputs import Input, open_features, source_of
-from .locations import geometry_of, transform_between, wgs84
 from .raster import Raster
-from .zones import PolygonCoverage
 
 
 @dataclass(frozen=True)
@@ -95,6 +92,8 @@ def _from_raster(raster: Raster, request: ShakingRequest) -> ShakingField:
     field = plan_columns(raster.name, raster.units, choices, "band").field(raster.grid(request.crs))
     field.files, field.nature = [raster.source], raster.nature
     field.event = raster.tags.get("EVENT", "")
+    for warning in raster.tags.get("WARNINGS", "").splitlines():
+        field.notes.warn(f"When {raster.name} was made: {warning}")
     field.component, field.site = (raster.tags.get(tag, UNSTATED) for tag in ("COMPONENT", "SITE"))
     if sigmas is not None:
         names = list(sigmas.units)
@@ -114,44 +113,11 @@ def _from_raster(raster: Raster, request: ShakingRequest) -> ShakingField:
 
 def _from_layer(features: Features, request: ShakingRequest, progress: Progress) -> ShakingField:
     features.settle_geometry(request.crs, "--shaking-crs")
-    features.require_geometry()
-    is_points = features.geometry_type == QgsWkbTypes.GeometryType.PointGeometry
-    if not is_points and features.geometry_type != QgsWkbTypes.GeometryType.PolygonGeometry:
-        raise InputError(
-            f"{features.name} holds neither points nor polygons. Give the shaking as one of them."
-        )
+    require_points_or_polygons(features, "shaking")
     plan = plan_columns(features.name, dict.fromkeys(features.fields.names(), ""), request.choices)
-    parts = []
-    polygons: list[QgsGeometry] = []
-    for batch in features.batches(progress):
-        parts.append(np.array([batch.places.lon, batch.places.lat, *map(batch.numbers, plan.columns)]))
-        if not is_points:
-            polygons += map(geometry_of, batch.wkbs)
-    lon, lat, *values = np.hstack([np.empty((2 + len(plan.columns), 0)), *parts])
-    is_placed = ~np.isnan(lon)
-    if not is_placed.any():
-        raise InputError(
-            f"No feature of {features.name} has a place on Earth. Check its CRS (--shaking-crs)."
-        )
-    if not is_placed.all():
-        features.notes.warn(f"{features.name}: {counted(int((~is_placed).sum()))} with no place, left out.")
-    columns = {name: column[is_placed] for name, column in zip(plan.columns, values)}
-    coverage: Coverage
-    if is_points:
-        coverage = points = PointCoverage(lon[is_placed], lat[is_placed], columns, request.max_distance_km)
-        if points.duplicate_count:
-            features.notes.warn(
-                f"{features.name}: {counted(points.duplicate_count, 'point')} at the same place as another. "
-                "The highest value at each place is used."
-            )
-    else:
-        coverage = PolygonCoverage(
-            [polygon for polygon, kept in zip(polygons, is_placed) if kept],
-            columns,
-            transform_between(wgs84(), features.crs, features.context, features.name),
-            transform_between(features.crs, wgs84(), features.context, features.name),
-        )
-    field = plan.field(coverage)
+    field = plan.field(
+        layer_coverage(features, plan.columns, request.max_distance_km, "--shaking-crs", progress)
+    )
     field.files, field.nature = [features.source], features.nature
     field.notes.extend(features.notes)
     return field

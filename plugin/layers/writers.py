@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
@@ -28,6 +29,7 @@ from ..compat import (
     STRING_TYPE_ID,
     as_text,
     gdal_errors,
+    make_field,
     type_id,
 )
 from .batch import Batch
@@ -46,6 +48,19 @@ class Schema:
     crs: QgsCoordinateReferenceSystem
     context: QgsCoordinateTransformContext
     key_field: str | None = None
+
+    @classmethod
+    def of_table(cls, columns: Mapping[str, type]) -> Schema:
+        """Return one without geometry, whose columns hold int, float or str."""
+        fields = QgsFields()
+        for name, kind in columns.items():
+            fields.append(make_field(name, kind))
+        return cls(
+            fields,
+            QgsWkbTypes.Type.NoGeometry,
+            QgsCoordinateReferenceSystem(),
+            QgsCoordinateTransformContext(),
+        )
 
 
 class Writer(Protocol):

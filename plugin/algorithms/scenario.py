@@ -1,0 +1,189 @@
+"""`scenario`: a map of the shaking if a fault breaks, with or without stations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingOutputString,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterRasterDestination,
+)
+
+from ...core.errors import InputError
+from ...core.feedback import progress_between
+from ...core.formats.shakemap_json import JSON_SUFFIXES, is_rupture_file, is_station_list, read_station_list
+from ...core.roles import INVENTORY_COLUMNS
+from ...core.shaking.columns import ColumnChoices
+from ...core.shaking.coverage import Extent
+from ...core.shaking.field import GEOMETRIC_MEAN, LARGER, LARGER_OVER_GEOMETRIC_MEAN
+from ...core.shaking.ground_motion import MODEL_NAMES, REGIONS, ground_motion_model
+from ...core.shaking.stations import Stations
+from ..compat import tr
+from ..layers.inputs import open_features
+from ..layers.stations import stations_from_layer
+from . import parameters as declare
+from .base import Algorithm
+from .ground import read_vs30, vs30_parameters
+from .inventory import encoding_parameter
+from .job import Job
+from .source import read_source, source_parameters
+
+
+class MapScenario(Algorithm):
+    NAME = "scenario"
+    OWN_FILES = {"RUPTURE": is_rupture_file, "STATIONS": is_station_list}  # noqa: RUF012
+
+    def displayName(self) -> str:
+        return tr("Map a scenario's shaking")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Maps the median and σ of PGA, PGV, SA(0.3) and SA(1.0) for an epicentre or a fault, by a "
+            "published ground-motion model for shallow crustal earthquakes. Assess damage takes the "
+            "GeoTIFF as it is.\n\nWith stations, the map follows what they recorded, and the log gives its "
+            "error when each station is left out."
+        )
+
+    def parameters(self) -> Iterator[declare.Parameter]:
+        yield from source_parameters()
+        yield declare.number(
+            "MAGNITUDE",
+            tr("Magnitude"),
+            tr("Moment magnitude. By default the rupture's own, or that usual for the fault's area."),
+            minValue=1,
+            maxValue=10,
+        )
+        yield declare.number(
+            "RAKE",
+            tr("Rake"),
+            tr("In degrees: 0 is strike-slip, 90 reverse and -90 normal."),
+            minValue=-180,
+            maxValue=360,
+        )
+        yield declare.explained(
+            QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
+            tr("xmin,xmax,ymin,ymax in degrees, or a layer. By default, 50 km around the source."),
+        )
+        yield from vs30_parameters()
+        yield declare.choice(
+            "MODEL",
+            tr("Ground-motion model"),
+            tr("Boore's is global; Akkar's is for Europe and the Middle East."),
+            MODEL_NAMES,
+            MODEL_NAMES[0],
+        )
+        yield declare.features(
+            "STATIONS",
+            tr("Stations"),
+            tr("A ShakeMap stationlist.json, or points with fields such as pga_g and, if known, vs30."),
+            optional=True,
+        )
+        yield from map(
+            declare.advanced,
+            (
+                declare.text("IM_FIELD", tr("Stations' field"), tr("Where its name does not tell.")),
+                declare.text(
+                    "IMT", tr("Stations' measure"), tr("PGA, PGV, SA(0.3) or SA(1.0), for that field.")
+                ),
+                declare.text(
+                    "UNIT",
+                    tr("Stations' unit"),
+                    tr("Where they state none: g, %g, cm/s…, or two, as in g,cm/s."),
+                ),
+                declare.choice(
+                    "COMPONENT",
+                    tr("Stations' component"),
+                    tr("What a layer's readings are. The larger horizontal is divided by 1.15."),
+                    (GEOMETRIC_MEAN, LARGER),
+                    GEOMETRIC_MEAN,
+                ),
+                declare.crs(
+                    "STATIONS_CRS",
+                    tr("CRS of the stations"),
+                    tr("For a layer that has none, or a table not in WGS 84."),
+                ),
+                declare.choice(
+                    "REGION",
+                    tr("Region"),
+                    tr("For the attenuation of boore2014 with distance."),
+                    list(REGIONS),
+                    "global",
+                ),
+                declare.number(
+                    "CELL_SIZE",
+                    tr("Cell size (m)"),
+                    tr("By default, 400 cells span the extent; at least 1."),
+                    minValue=1,
+                ),
+                encoding_parameter(),
+            ),
+        )
+        yield declare.explained(
+            QgsProcessingParameterRasterDestination("OUTPUT", tr("Shaking")),
+            tr("A .tif, which opens styled."),
+        )
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        super().initAlgorithm(configuration)
+        self.addOutput(QgsProcessingOutputString("REPORT", tr("What the result rests on")))
+
+    def execute(self, job: Job) -> dict[str, Any]:
+        # Imported here, so that the other commands start without scipy's linear algebra.
+        from ...core.shaking.scenario import Scenario
+        from ...core.shaking.scenario_map import Cells, extent_around, map_scenario
+        from ..layers.scenario import RASTER_SUFFIXES, dress_scenario, write_scenario
+
+        path = job.file_output("OUTPUT", RASTER_SUFFIXES)
+        if path is None:
+            raise job.refusal("OUTPUT")
+        model = ground_motion_model(job.text("MODEL"), job.text("REGION"))
+        rupture = read_source(job, magnitude=job.number("MAGNITUDE"), rake=job.number("RAKE"))
+        if not rupture.strands and rupture.strike is None and job.value("DIP") is not None:
+            raise InputError("An epicentre's dip (--dip) needs a strike (--strike). Give both, or neither.")
+        vs30 = read_vs30(job, progress_between(job.progress, 0, 0.1))
+        scenario = Scenario(rupture, model, vs30, _stations(job), progress_between(job.progress, 0.1, 0.2))
+        job.tell(scenario.notes)
+        extent = Extent(*job.places["EXTENT"]) if "EXTENT" in job.places else extent_around(scenario.rupture)
+        cells = Cells.over(extent, (job.number("CELL_SIZE") or 0) / 1000)
+        shaking = map_scenario(scenario, cells, progress_between(job.progress, 0.2, 0.9))
+        job.tell(shaking.notes)
+        shaking = replace(shaking, notes=job.notes)
+        write_scenario(
+            shaking,
+            path,
+            job.provenance(),
+            job.notes,
+            job.sources.values(),
+            progress_between(job.progress, 0.9, 1),
+        )
+        job.tell()
+        job.load_on_completion(
+            "OUTPUT", str(path), partial(dress_scenario, shaking=replace(shaking, bands=[]))
+        )
+        return {"OUTPUT": str(path), "REPORT": job.report}
+
+
+def _stations(job: Job) -> Stations | None:
+    source = job.inputs.get("STATIONS")
+    if source is None:
+        return None
+    if isinstance(source, Path) and source.suffix.lower() in JSON_SUFFIXES:
+        return read_station_list(source)
+    features = open_features(source, job.context.transformContext(), INVENTORY_COLUMNS, job.text("ENCODING"))
+    features.settle_geometry(job.crs("STATIONS_CRS"), "--stations-crs")
+    stations = stations_from_layer(
+        features, ColumnChoices(job.text("IM_FIELD"), "", job.text("IMT"), job.texts("UNIT"))
+    )
+    if job.text("COMPONENT") == LARGER:
+        stations.readings = {
+            key: each / LARGER_OVER_GEOMETRIC_MEAN for key, each in stations.readings.items()
+        }
+        stations.notes.say(
+            f"The readings are the larger component, and are divided by {LARGER_OVER_GEOMETRIC_MEAN}."
+        )
+    return stations
