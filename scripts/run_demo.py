@@ -45,7 +45,7 @@ def map_layout(project: QgsProject, damage: QgsVectorLayer, context: list[QgsMap
     for text, points, top in (
         ("Demo city: building damage after an earthquake on the north-east fault", 17, 8),
         (
-            "Synthetic city and illustrative shaking, with Hazus curves. This is no real place or event.",
+            "Synthetic city and simulated shaking, with Hazus curves. This is no real place or event.",
             10,
             17,
         ),

@@ -15,6 +15,8 @@ from shapely.prepared import prep
 from ..feedback import Progress, no_progress
 from .districts import DISTRICTS, District
 
+# Outside the soft soil.
+FIRM_VS30 = 550.0
 _HALF_WIDTH, _HALF_HEIGHT = 1900.0, 1350.0
 _RIVER_HALF_WIDTH = 42.0
 _LEVEE_OFFSET = 66.0
@@ -58,7 +60,19 @@ def generate_city(seed: int, progress: Progress = no_progress) -> City:
     city.river.append(Feature(course.buffer(_RIVER_HALF_WIDTH, cap_style=2), {"name": "River"}))
     city.soft_soil.append(Feature(_flood_plain(course, rng), {"name": "Alluvium", "vs30": 200.0}))
     trace = [(-2600, 3700), (200, 2000), (1750, 1150), (3100, -100), (5200, -1700)]
-    city.fault.append(Feature(LineString(trace + rng.normal(0, 60, (5, 2))), {"name": "North-east fault"}))
+    city.fault.append(
+        Feature(
+            LineString(trace + rng.normal(0, 60, (5, 2))),
+            {
+                "name": "North-east fault",
+                "magnitude": 5.5,
+                "dip": 70.0,
+                "dip_dir": "NE",
+                "depth": 12.0,
+                "rake": 0.0,
+            },
+        )
+    )
 
     areas = _district_areas(outline, rng)
     borders = unary_union([area.boundary for area in areas])

@@ -107,6 +107,12 @@ def fit_fragility(
     elif isinstance(data, Survey):
         fits, wording = fit_survey(data, progress), "maximum likelihood on ordered states"
     notes.say(f"Method: {wording}" + (f", with a capacity β of {capacity_beta:g}." if capacity_beta else "."))
+    if evidence.drift_limits and not capacity_beta:
+        notes.warn(
+            "β holds only the scatter between simulated earthquakes, and takes each model and threshold as "
+            "exact, so severe damage is understated. In cloud analysis, add their uncertainty "
+            "(--capacity-beta 0.4)."
+        )
     notes.extend(fits.summary("building" if evidence.id_field else "class"))
     count = fits.status.shape[1]
     states = HAZUS_STATES if is_hazus and count == len(HAZUS_STATES) else numbered_states(count)

@@ -62,6 +62,9 @@ def library_from_table(table: Table, measure: str = "") -> Library:
     nature = table.find("nature")
     if nature:
         library.nature = listed(sorted(set(filter(None, table.text(nature)))))
+    if strongest := table.find("im_max"):
+        limits = table.lenient_numbers(strongest).tolist()
+        library.fitted_up_to = dict(zip(table.text(table.require(*_CLASS)), limits))
     _take_buildings(table, library)
     return library
 

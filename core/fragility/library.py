@@ -21,6 +21,7 @@ class Library:
     gives no curve on shaking. `component` is the horizontal component that the curves expect.
     `nature` is blank for published or fitted curves, or a word such as `illustrative`. With an `id_field`,
     each curve is one building's, named by that field of the assets; `places` says where it stood.
+    `fitted_up_to` gives the strongest shaking in each fitted curve's data.
     """
 
     name: str
@@ -30,6 +31,7 @@ class Library:
     component: str = UNSTATED
     nature: str = ""
     notes: Notes = field(default_factory=Notes)
+    fitted_up_to: dict[str, float] = field(default_factory=dict)
     id_field: str = ""
     places: dict[str, tuple[float, float]] = field(default_factory=dict)
 

@@ -80,6 +80,9 @@ class Tally:
         self._oddities["uncounted"] += int((is_ok & ~is_counted).sum())
         self._oddities["crossed"] += int(part.curves_crossed.sum())
         self._oddities["moved"] += self._moved_count(damage.frag_id, sites)
+        if strongest := self._matcher.library.fitted_up_to:
+            limits = np.array([strongest.get(name, np.inf) for name in damage.frag_id])
+            self._oddities["beyond"] += int((damage.shaking[0].median > limits).sum())
         for slot in damage.shaking:
             self._oddities["zero"] += int((slot.median == 0).sum())
             self._oddities["wide"] += int((slot.sigma > _IMPLAUSIBLE_SIGMA).sum())
@@ -238,6 +241,11 @@ class Tally:
             remarks.update(dict.fromkeys(filter(None, match.note.split("; ")), count))
         for remark, count in remarks.most_common():
             notes.warn(f"{counted(count)}: {remark} (see frag_note).")
+        if self._oddities["beyond"]:
+            notes.warn(
+                f"At {counted(self._oddities['beyond'])} the shaking is above any that the curve was fitted "
+                "to (im_max), so the damage is extrapolated. Fit it to stronger shaking too."
+            )
         if self._oddities["moved"]:
             notes.warn(
                 f"{counted(self._oddities['moved'])} lie over {1000 * _SAME_BUILDING_KM:g} m from the "

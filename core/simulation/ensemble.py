@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Texts
 from ..errors import InputError
 from ..feedback import Notes
+from ..names import counted
 from ..shaking.frame import require_on_earth
 from ..shaking.measures import working_unit
 
@@ -73,9 +74,9 @@ class Ensemble:
         """Return the ensemble's size and range in words, with any doubt about its unit."""
         notes, median = Notes(), float(np.median(self.im))
         notes.say(
-            f"{self.name} ({self.nature}): {len(self.ids):,} sites in {len(self.scenarios):,} scenarios; "
-            f"{self.measure} from {self.im.min():.3g} to {self.im.max():.3g} {self.unit}, median "
-            f"{median:.3g}."
+            f"{self.name} ({self.nature}): {counted(len(self.ids), 'site')} in "
+            f"{counted(len(self.scenarios), 'scenario')}; {self.measure} from {self.im.min():.3g} to "
+            f"{self.im.max():.3g} {self.unit}, median {median:.3g}."
         )
         if median > _IMPLAUSIBLE_MEDIANS[self.unit]:
             notes.warn(

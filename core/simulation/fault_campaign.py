@@ -73,7 +73,7 @@ class FaultCampaign(Campaign):
             each.length for each in rupture.strands
         ):
             notes.warn(
-                f"{rupture.name} has the area of magnitude {magnitude_of_area(rupture.area):.1f}. For "
+                f"The area of {rupture.name} suits magnitude {magnitude_of_area(rupture.area):.1f}. For "
                 f"larger ones it is prolonged straight at both ends, to {length:,.0f} km at magnitude "
                 f"{largest:g}."
             )

@@ -17,7 +17,7 @@ from ..shaking.measures import STANDARD_GRAVITY
 
 # Radians a step: the most for the first two modes, which sets the accuracy; and the share of the stiffest
 # mode's stability limit.
-_MOST_RADIANS = (0.2, 0.35)
+_MOST_RADIANS = 0.2
 _STABLE_SHARE = 0.7
 # Storeys in a block: few enough for the working arrays to stay in the cache.
 _BLOCK_STOREYS = 24_000
@@ -81,8 +81,7 @@ class ShearBuildings:
         stiffest = self.frequency(self.storeys)
         ratio = self.rayleigh[1] * stiffest / 2
         stable = _STABLE_SHARE * 2 * (np.hypot(1, ratio) - ratio) / stiffest
-        accurate = [most / self.frequency(mode) for mode, most in enumerate(_MOST_RADIANS, 1)]
-        return np.ceil(time_step / np.min([stable, *accurate], axis=0)).astype(np.intp)
+        return np.ceil(time_step / np.minimum(stable, _MOST_RADIANS / self.frequency(2))).astype(np.intp)
 
 
 def blocks_of(buildings: ShearBuildings, time_step: float, steps: int) -> Iterator[Ints]:

@@ -95,6 +95,10 @@ class StockBuilder:
             f"{len(names):,} of {counted(len(ids), 'building')} are simulated, with {len(set(names)):,} of "
             f"{self._models.name}."
         )
+        notes.warn(
+            "The models lose no strength and have no weak storey, so they give less severe damage than the "
+            "Hazus curves. Use them to screen and compare buildings, not to judge one."
+        )
         if self._used_year:
             notes.say(f"Design level from the year (--code-years): {self._matcher.rules}.")
         for remark, count in (+self._remarks).most_common():

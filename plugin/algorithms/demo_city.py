@@ -26,8 +26,8 @@ class DemoCity(Algorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Writes a synthetic river town with buildings, bridges, levees and a fault, with illustrative "
-            "shaking and bridge curves. The same seed gives the same town."
+            "Writes a synthetic river town with buildings, bridges, levees and a fault, with a scenario's "
+            "shaking and illustrative bridge curves. The same seed gives the same town."
         )
 
     def parameters(self) -> Iterator[declare.Parameter]:
@@ -39,7 +39,7 @@ class DemoCity(Algorithm):
         )
 
     def execute(self, job: Job) -> dict[str, Any]:
-        # Imported here, so that the other commands start without shapely and scipy's filters.
+        # Imported here, so that the other commands start without shapely.
         from ..layers.demo import DemoFiles, write_demo
 
         files = DemoFiles(job.folder("OUTPUT"))

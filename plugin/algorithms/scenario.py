@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -136,7 +135,7 @@ class MapScenario(Algorithm):
         # Imported here, so that the other commands start without scipy's linear algebra.
         from ...core.shaking.scenario import Scenario
         from ...core.shaking.scenario_map import Cells, extent_around, map_scenario
-        from ..layers.scenario import RASTER_SUFFIXES, dress_scenario, write_scenario
+        from ..layers.scenario import RASTER_SUFFIXES, scenario_dresser, write_scenario
 
         path = job.file_output("OUTPUT", RASTER_SUFFIXES)
         if path is None:
@@ -162,9 +161,7 @@ class MapScenario(Algorithm):
             progress_between(job.progress, 0.9, 1),
         )
         job.tell()
-        job.load_on_completion(
-            "OUTPUT", str(path), partial(dress_scenario, shaking=replace(shaking, bands=[]))
-        )
+        job.load_on_completion("OUTPUT", str(path), scenario_dresser(shaking))
         return {"OUTPUT": str(path), "REPORT": job.report}
 
 

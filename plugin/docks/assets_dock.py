@@ -22,15 +22,17 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ...core.errors import InputError
 from ...core.names import counted
 from ..compat import tr
 from ..layers.inputs import TABLE_SUFFIXES, sublayer_names
 from ..layers.results import add_result
 from .choices import ProjectChoices, change_signal
+from .earthquake_dialog import EarthquakeDialog
 from .inventory_panel import InventoryPanel
 from .options_panel import OptionsPanel
 from .runner import Runner
-from .shaking_panel import LAYER, ShakingPanel
+from .shaking_panel import ShakingPanel
 from .widgets import PlainLabel, scrolling
 
 
@@ -55,7 +57,10 @@ class AssetsDock(QgsDockWidget):
         self.progress = QProgressBar()
         self.run_button = QPushButton(tr("Assess damage"))
         self.cancel_button = QPushButton(tr("Cancel"))
+        self.scenario_button = QPushButton(tr("Scenario…"), toolTip=tr("Map the shaking if a fault breaks"))
+        self.simulate_button = QPushButton(tr("Simulate…"), toolTip=tr("Get a curve for every building"))
         self.runner = Runner(self)
+        self.earthquakes = EarthquakeDialog(iface, self.buildings, self.bridges, self.options)
         self._lay_out()
 
         parts: dict[str, QWidget] = {**self._inventories, "shaking": self.shaking, "options": self.options}
@@ -71,6 +76,9 @@ class AssetsDock(QgsDockWidget):
                 change_signal(widget).connect(panel.refresh)
         self.shaking.changed.connect(self._update)
         self.run_button.clicked.connect(self.assess)
+        self.scenario_button.clicked.connect(lambda: self.earthquakes.open_at(self.earthquakes.scenario))
+        self.simulate_button.clicked.connect(lambda: self.earthquakes.open_at(self.earthquakes.simulation))
+        self.earthquakes.shakingMade.connect(self.shaking.use_layer)
         self.cancel_button.clicked.connect(self.runner.cancel)
         self.runner.busyChanged.connect(self._update)
         self.runner.progressChanged.connect(self._show_progress)
@@ -86,7 +94,13 @@ class AssetsDock(QgsDockWidget):
             column.addWidget(widget)
         column.addStretch(1)
         actions = QHBoxLayout()
-        for widget in (self.progress, self.cancel_button, self.run_button):
+        for widget in (
+            self.scenario_button,
+            self.simulate_button,
+            self.progress,
+            self.cancel_button,
+            self.run_button,
+        ):
             actions.addWidget(widget)
         self.outcome.setFixedHeight(self.fontMetrics().lineSpacing() * 5 + 12)
         body = QWidget()
@@ -102,6 +116,7 @@ class AssetsDock(QgsDockWidget):
     def shut_down(self) -> None:
         self.choices.disconnect_project()
         self.runner.shut_down()
+        self.earthquakes.shut_down()
         for panel in self._inventories.values():
             panel.shut_down()
 
@@ -159,7 +174,8 @@ class AssetsDock(QgsDockWidget):
         is_busy, obstacle = self.runner.is_busy, self._obstacle()
         self.hint.show_text("" if is_busy else obstacle)
         self.run_button.setEnabled(not is_busy and not obstacle)
-        self.run_button.setHidden(is_busy)
+        for button in (self.scenario_button, self.simulate_button, self.run_button):
+            button.setHidden(is_busy)
         self.progress.setHidden(not is_busy)
         self.cancel_button.setHidden(not is_busy)
         for panel in self._inventories.values():
@@ -186,10 +202,8 @@ class AssetsDock(QgsDockWidget):
     ) -> None:
         try:
             path = self.options.new_path(*output)
-        except OSError as error:
-            self._show_outcome(
-                tr("The results folder cannot be used ({}). Choose another under Options.").format(error)
-            )
+        except InputError as error:
+            self._show_outcome(str(error))
             return
         self.progress.setValue(0)
         self.runner.start(name, {**parameters, "OUTPUT": str(path)}, then)
@@ -243,6 +257,7 @@ class AssetsDock(QgsDockWidget):
 
     def _add_demo(self, results: dict[str, Any]) -> None:
         # Imported here, so that the plugin loads without shapely.
+        from ...core.demo.city import FIRM_VS30
         from ..layers.demo import DemoFiles, add_demo_layers
 
         files, project = DemoFiles(Path(results["OUTPUT"])), QgsProject.instance()
@@ -256,8 +271,8 @@ class AssetsDock(QgsDockWidget):
             panel.mapping.setFilePath("")
         self.buildings.curves.setFilePath("")
         self.bridges.curves.setFilePath(str(files.bridge_curves))
-        self.shaking.kind.setCurrentIndex(self.shaking.kind.findData(LAYER))
-        self.shaking.layer_box.setLayer(layers["shaking"])
+        self.shaking.use_layer(layers["shaking"])
+        self.earthquakes.use_demo(layers["fault"], layers["soft_soil"], FIRM_VS30)
         self._zoom_to(layers["buildings"])
 
     def _zoom_to(self, layer: QgsVectorLayer) -> None:

@@ -49,7 +49,7 @@ class FeatureView(QWidget):
     def show_feature(self, record: DamageRecord, feature: QgsFeature, selected_count: int) -> None:
         values = dict(zip(feature.fields().names(), map(plain, feature.attributes())))
         name = label_of(values.get(record.fields.get("id", ""))) or str(feature.id())
-        kind = label_of(values.get(record.fields["class"]))
+        kind = label_of(values.get(record.fields.get("class", "")))
         heading = f"{name} ({kind})" if kind else name
         if selected_count > 1:
             heading += " – " + tr("first of {:,} selected").format(selected_count)

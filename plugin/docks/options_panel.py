@@ -9,6 +9,7 @@ from qgis.core import QgsApplication, QgsProject
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtWidgets import QCheckBox, QWidget
 
+from ...core.errors import InputError
 from ...core.fragility.hazus import DesignRules
 from ...core.names import unused_name
 from ..algorithms.inventory import LEVEL_CHOICES
@@ -82,5 +83,10 @@ class OptionsPanel(QgsCollapsibleGroupBoxBasic):
         """
         home = QgsProject.instance().homePath() or QgsApplication.qgisSettingsDirPath()
         folder = Path(self.folder.filePath() or Path(home) / "shakewise_results")
-        folder.mkdir(parents=True, exist_ok=True)
-        return folder / (unused_name(stem, [path.stem for path in folder.iterdir()]) + suffix)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            return folder / (unused_name(stem, [path.stem for path in folder.iterdir()]) + suffix)
+        except OSError as error:
+            raise InputError(
+                tr("The results folder cannot be used ({}). Choose another under Options.").format(error)
+            ) from None

@@ -8,14 +8,14 @@ from typing import Any
 
 from qgis.core import QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QGridLayout, QGroupBox, QLabel, QWidget
+from qgis.PyQt.QtWidgets import QGroupBox, QWidget
 
 from ...core.formats.numbers import parse_number
 from ...core.formats.shakemap import is_shakemap_path
 from ...core.shaking.measures import UNIT_CHOICES
 from ..compat import tr
 from .choices import change_signal
-from .widgets import LayerBox, file_box, option_box, suggestion_box, text_box
+from .widgets import LayerBox, Rows, file_box, option_box, suggestion_box, text_box
 
 FILE, LAYER, FIELD, VALUE = "file", "layer", "field", "value"
 
@@ -48,34 +48,25 @@ class ShakingPanel(QGroupBox):
         self._asset_fields: list[str] = []
         self._source: tuple[Any, ...] = ()
 
-        rows = {
-            self.kind: tr("From"),
-            self.file: tr("File"),
-            self.layer_box: tr("Layer"),
-            self.value: tr("Value"),
-            self.field: tr("Field/band"),
-            self.measure: tr("Measure"),
-            self.unit: tr("Unit"),
-        }
-        # A grid, since a form keeps the spacing of hidden rows.
-        layout = QGridLayout(self)
-        layout.setContentsMargins(6, 6, 6, 6)
-        layout.setVerticalSpacing(3)
-        self._labels = {widget: QLabel(text) for widget, text in rows.items()}
-        layout.setColumnStretch(1, 1)
-        layout.setColumnStretch(3, 1)
-        for row, (widget, label) in enumerate(self._labels.items()):
-            # The unit shares the measure's row, to fit a small screen.
-            row, column = (row - 1, 2) if widget is self.unit else (row, 0)
-            layout.addWidget(label, row, column)
-            layout.addWidget(widget, row, column + 1, 1, 1 if widget in (self.measure, self.unit) else 3)
+        self._rows = rows = Rows(self)
+        rows.add((tr("From"), self.kind))
+        rows.add((tr("File"), self.file))
+        rows.add((tr("Layer"), self.layer_box))
+        rows.add((tr("Value"), self.value))
+        rows.add((tr("Field/band"), self.field))
+        rows.add((tr("Measure"), self.measure), (tr("Unit"), self.unit))
+        for widget in rows.labels:
             change_signal(widget).connect(self._update)
         self._update()
 
     def widgets(self) -> dict[str, QWidget]:
         """Return what the project keeps. The source comes first, since choosing it clears the rest."""
         names = ("kind", "file", "layer", "value", "field", "measure", "unit")
-        return dict(zip(names, self._labels))
+        return dict(zip(names, self._rows.labels))
+
+    def use_layer(self, layer: QgsRasterLayer) -> None:
+        self.kind.setCurrentIndex(self.kind.findData(LAYER))
+        self.layer_box.setLayer(layer)
 
     def offer_asset_fields(self, names: list[str]) -> None:
         if names != self._asset_fields:
@@ -123,10 +114,7 @@ class ShakingPanel(QGroupBox):
             for box in (self.field, self.measure, self.unit):
                 box.setEditText("")
             self._offer_fields()
-        needed = [self.kind, *self._needed()]
-        for widget, label in self._labels.items():
-            widget.setHidden(widget not in needed)
-            label.setHidden(widget not in needed)
+        self._rows.show_only([self.kind, *self._needed()])
         self.changed.emit()
 
     def _offer_fields(self) -> None:

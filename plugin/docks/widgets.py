@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import (
     QComboBox,
     QFormLayout,
     QFrame,
+    QGridLayout,
     QLabel,
     QLineEdit,
     QScrollArea,
@@ -98,6 +99,31 @@ class Form(QFormLayout):
         self.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self.setContentsMargins(6, 6, 6, 6)
         self.setVerticalSpacing(3)
+
+
+class Rows(QGridLayout):
+    """Labelled widgets that can be hidden. A form would keep the spacing of hidden rows."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setContentsMargins(6, 6, 6, 6)
+        self.setVerticalSpacing(3)
+        self.setColumnStretch(1, 1)
+        self.setColumnStretch(3, 1)
+        self.labels: dict[QWidget, QLabel] = {}
+
+    def add(self, *pairs: tuple[str, QWidget]) -> None:
+        """Add a row of one labelled widget, or of two side by side."""
+        row = self.rowCount() if self.labels else 0
+        for index, (text, widget) in enumerate(pairs):
+            self.labels[widget] = QLabel(text)
+            self.addWidget(self.labels[widget], row, 2 * index)
+            self.addWidget(widget, row, 2 * index + 1, 1, 3 if len(pairs) == 1 else 1)
+
+    def show_only(self, shown: Collection[QWidget]) -> None:
+        for widget, label in self.labels.items():
+            widget.setHidden(widget not in shown)
+            label.setHidden(widget not in shown)
 
 
 def narrow(box: QComboBox) -> QComboBox:

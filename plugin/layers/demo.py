@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from osgeo import gdal
+import numpy as np
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsCoordinateReferenceSystem,
@@ -16,14 +16,12 @@ from qgis.core import (
     QgsFields,
     QgsFillSymbol,
     QgsGeometry,
-    QgsGradientColorRamp,
     QgsLayerTreeGroup,
     QgsLineSymbol,
     QgsPalLayerSettings,
     QgsProject,
     QgsRasterLayer,
     QgsRendererCategory,
-    QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsTextFormat,
     QgsUnitTypes,
@@ -33,21 +31,31 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor, QFont
 
-from ...core.demo import earthquake
-from ...core.demo.city import City, Feature, generate_city
-from ...core.feedback import Notes, Progress, progress_between
-from ...core.shaking.field import GEOMETRIC_MEAN, SURFACE
-from ...core.shaking.measures import working_unit
-from ..compat import gdal_errors, make_field
+from ...core.demo.bridge_curves import illustrative_bridge_curves
+from ...core.demo.city import FIRM_VS30, Feature, generate_city
+from ...core.feedback import Notes, Progress, no_progress, progress_between
+from ...core.shaking.coverage import Extent
+from ...core.shaking.field import Channel
+from ...core.shaking.ground_motion import Boore2014
+from ...core.shaking.scenario import Scenario
+from ...core.shaking.scenario_map import Cells, map_scenario
+from ...core.shaking.vs30 import Vs30Map
+from ..compat import make_field
 from .batch import Batch
+from .coverages import layer_coverage
+from .faults import rupture_from_layer
+from .layer_features import LayerFeatures
 from .output import FileTarget, write_file
+from .places import in_degrees
 from .provenance import describe
+from .scenario import write_scenario
 from .writers import Schema
 
 GROUP_NAME = "Demo city (synthetic)"
 # In the open Atlantic, where it cannot be taken for a real place.
 _CRS = "EPSG:32626"
 _EASTING, _NORTHING = 500_000.0, 3_700_000.0
+_SHAKING_CORNERS_M, _SHAKING_CELL_KM = ((-3200, -2500), (3200, 2500)), 0.04
 
 # Name: title and symbol, from the top of the map down.
 _LAYERS = {
@@ -74,7 +82,7 @@ class DemoFiles:
 
     @property
     def shaking(self) -> Path:
-        return self.folder / "illustrative_shaking.tif"
+        return self.folder / "simulated_shaking.tif"
 
     @property
     def bridge_curves(self) -> Path:
@@ -96,12 +104,13 @@ def write_demo(files: DemoFiles, seed: int, progress: Progress) -> None:
         for done, name in enumerate(_LAYERS):
             progress(0.6 + 0.3 * done / len(_LAYERS))
             _write_layer(staged.city, name, getattr(city, name), seed)
-        _write_shaking(staged.shaking, city, seed)
+        _write_shaking(staged, seed)
         with staged.bridge_curves.open("w", encoding="utf-8", newline="") as file:
-            csv.writer(file).writerows(earthquake.illustrative_bridge_curves())
+            csv.writer(file).writerows(illustrative_bridge_curves())
         progress(1)
-        for written, final in zip(staged.paths, files.paths):
-            written.replace(final)
+        Path(f"{files.shaking}.aux.xml").unlink(missing_ok=True)
+        for written in (*staged.folder.glob(f"{staged.shaking.stem}.qm?"), *staged.paths):
+            written.replace(files.folder / written.name)
 
 
 def add_demo_layers(project: QgsProject, files: DemoFiles) -> dict[str, QgsVectorLayer | QgsRasterLayer]:
@@ -111,10 +120,7 @@ def add_demo_layers(project: QgsProject, files: DemoFiles) -> dict[str, QgsVecto
         name: QgsVectorLayer(files.layer_source(name), f"{title} (synthetic)")
         for name, (title, _) in _LAYERS.items()
     }
-    layers["shaking"] = QgsRasterLayer(
-        str(files.shaking), "Shaking (illustrative)", "gdal", QgsRasterLayer.LayerOptions(False)
-    )
-    layers["shaking"].setRenderer(_shaking_renderer(layers["shaking"]))
+    layers["shaking"] = QgsRasterLayer(str(files.shaking), "Shaking (simulated)")
     for name, layer in layers.items():
         project.addMapLayer(layer, False)
         node = group.addLayer(layer)
@@ -182,40 +188,17 @@ def _label(layer: QgsVectorLayer) -> None:
     layer.setLabelsEnabled(True)
 
 
-def _shaking_renderer(layer: QgsRasterLayer) -> QgsSingleBandPseudoColorRenderer:
-    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1)
-    renderer.setClassificationMin(0.0)
-    renderer.setClassificationMax(0.5)
-    renderer.createShader(QgsGradientColorRamp(QColor("#ffffff"), QColor("#54278f")), classes=6)
-    return renderer
-
-
-def _write_shaking(path: Path, city: City, seed: int) -> None:
-    bands = [
-        band
-        for each in earthquake.illustrative_shaking(city, seed)
-        for band in (
-            (each.measure, working_unit(each.measure), each.median),
-            (f"{each.measure}_sigma", "", each.sigma),
-        )
-    ]
-    with gdal_errors():
-        dataset = gdal.GetDriverByName("GTiff").Create(
-            str(path), earthquake.COLUMNS, earthquake.ROWS, len(bands), gdal.GDT_Float32, ["COMPRESS=DEFLATE"]
-        )
-        cell = earthquake.CELL
-        dataset.SetGeoTransform((_EASTING + earthquake.WEST, cell, 0, _NORTHING + earthquake.NORTH, 0, -cell))
-        dataset.SetProjection(QgsCoordinateReferenceSystem(_CRS).toWkt())
-        tags = {
-            "NATURE": "illustrative",
-            "EVENT": earthquake.EVENT,
-            "COMPONENT": GEOMETRIC_MEAN,
-            "SITE": SURFACE,
-        }
-        dataset.SetMetadata({f"SHAKEWISE_{key}": value for key, value in tags.items()})
-        for number, (name, unit, values) in enumerate(bands, 1):
-            band = dataset.GetRasterBand(number)
-            band.SetDescription(name)
-            band.SetUnitType(unit)
-            band.WriteRaster(0, 0, earthquake.COLUMNS, earthquake.ROWS, values.astype("f4").tobytes())
-        del band, dataset
+def _write_shaking(files: DemoFiles, seed: int) -> None:
+    """Map the scenario of the city's own fault and soil."""
+    context = QgsCoordinateTransformContext()
+    fault, soil = (
+        LayerFeatures(QgsVectorLayer(files.layer_source(name)), context, None)
+        for name in ("fault", "soft_soil")
+    )
+    fault.name = "the north-east fault"
+    softness = Channel(layer_coverage(soil, ["vs30"], 0, "", no_progress), "vs30")
+    vs30 = Vs30Map(f"the soft soil, and {FIRM_VS30:g} m/s elsewhere", softness, FIRM_VS30)
+    corners = in_degrees(np.array(_SHAKING_CORNERS_M) + np.array([_EASTING, _NORTHING]), fault.crs, context)
+    cells = Cells.over(Extent(*corners.T.ravel().tolist()), _SHAKING_CELL_KM)
+    shaking = map_scenario(Scenario(rupture_from_layer(fault, {}), Boore2014(), vs30), cells)
+    write_scenario(shaking, files.shaking, {"seed": seed}, Notes())

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ from ...core.formats.numbers import parse_number
 from .locations import transform_between, transform_points, wgs84
 
 _EDGE_POINTS = 21
-_LAYER_MARGIN = 1.1
+_MARGIN_DEGREES = 0.01
 
 
 def point_of(value: Any, context: QgsProcessingContext) -> tuple[float, ...] | None:
@@ -45,20 +46,47 @@ def extent_of(value: Any, context: QgsProcessingContext) -> tuple[float, ...] | 
     numbers, crs = _numbers_and_crs(value)
     if isinstance(value, str) and not numbers:
         value = QgsProcessingUtils.mapLayerFromString(value, context, True)
-    if isinstance(value, (QgsMapLayer, QgsRectangle)):
-        box, crs = value, _crs_of(value)
-        if isinstance(value, QgsMapLayer):
-            box = QgsRectangle(value.extent())
-            box.scale(_LAYER_MARGIN)
-        numbers = [box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum()]
+    if isinstance(value, QgsMapLayer):
+        return extent_of_layers([value], context.transformContext())
+    if isinstance(value, QgsRectangle):
+        numbers, crs = _bounds(value), _crs_of(value)
     if len(numbers) != 4 or not crs.isValid():
         return None
-    if crs == wgs84():
-        return tuple(numbers)
-    x, y = np.meshgrid(np.linspace(*numbers[:2], _EDGE_POINTS), np.linspace(*numbers[2:], _EDGE_POINTS))
-    lon, lat = in_degrees(np.column_stack([x.ravel(), y.ravel()]), crs, context.transformContext()).T
-    if np.ptp(lon) > 180:
-        lon %= 360
+    return tuple(numbers) if crs == wgs84() else _around(_outline(numbers, crs, context.transformContext()))
+
+
+def extent_of_layers(
+    layers: Sequence[QgsMapLayer], context: QgsCoordinateTransformContext
+) -> tuple[float, ...] | None:
+    """Return an extent that holds the layers with a margin, if any has a place."""
+    placed = [
+        layer
+        for layer in layers
+        if layer.isSpatial() and layer.crs().isValid() and not layer.extent().isNull()
+    ]
+    if not placed:
+        return None
+    west, east, south, north = _around(
+        np.vstack([_outline(_bounds(each.extent()), each.crs(), context) for each in placed])
+    )
+    return west - _MARGIN_DEGREES, east + _MARGIN_DEGREES, south - _MARGIN_DEGREES, north + _MARGIN_DEGREES
+
+
+def _bounds(box: QgsRectangle) -> list[float]:
+    return [box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum()]
+
+
+def _outline(
+    bounds: list[float], crs: QgsCoordinateReferenceSystem, context: QgsCoordinateTransformContext
+) -> Floats:
+    x, y = np.meshgrid(np.linspace(*bounds[:2], _EDGE_POINTS), np.linspace(*bounds[2:], _EDGE_POINTS))
+    return in_degrees(np.column_stack([x.ravel(), y.ravel()]), crs, context)
+
+
+def _around(points: Floats) -> tuple[float, ...]:
+    lon, lat = points.T
+    if np.ptp(lon % 360) < min(np.ptp(lon) - 1, 180):
+        lon = lon % 360
     return float(lon.min()), float(lon.max()), float(lat.min()), float(lat.max())
 
 

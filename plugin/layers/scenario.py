@@ -5,16 +5,27 @@ from __future__ import annotations
 import json
 import tempfile
 from collections.abc import Collection, Mapping
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import QgsColorRampShader, QgsRasterLayer, QgsRasterShader, QgsSingleBandPseudoColorRenderer
+from qgis.core import (
+    QgsColorRampShader,
+    QgsLayerMetadata,
+    QgsLayerTree,
+    QgsProject,
+    QgsRasterLayer,
+    QgsRasterShader,
+    QgsSingleBandPseudoColorRenderer,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtGui import QColor
 
 from ...core.errors import InputError
 from ...core.feedback import Notes, Progress, no_progress
+from ...core.names import unused_name
 from ...core.shaking.field import GEOMETRIC_MEAN, SURFACE
 from ...core.shaking.scenario_map import ScenarioMap
 from ..compat import gdal_errors
@@ -23,21 +34,10 @@ from .output import publish, save_sidecars
 from .provenance import describe, notes_text
 
 RASTER_SUFFIXES = (".tif", ".tiff")
-# Fixed, so that two scenarios can be compared by eye; and blue to purple, so as not to be taken for damage.
-_PGA_BREAKS_G = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7)
-_COLORS = (
-    "#f7fcfd",
-    "#e0ecf4",
-    "#c6dbef",
-    "#a9c4de",
-    "#92a8d1",
-    "#8c88c0",
-    "#8b65ae",
-    "#88419d",
-    "#781a80",
-    "#4d004b",
-)
-_OPACITY = 0.8
+# Blue to purple, so as not to be taken for damage.
+_COLORS = ("#f7fcfd", "#e0ecf4", "#bfd3e6", "#9ebcda", "#8c96c6", "#8c6bb1", "#88419d", "#6e016b")
+_OPACITY = 0.7
+_SCENARIO_PROPERTY = "shakewise/scenario"
 
 
 def write_scenario(
@@ -54,7 +54,7 @@ def write_scenario(
             staged = Path(folder) / path.name
             _write_bands(shaking, staged, provenance, progress)
             layer = QgsRasterLayer(str(staged), "", "gdal", QgsRasterLayer.LayerOptions(False))
-            dress_scenario(layer, shaking)
+            scenario_dresser(shaking)(layer)
             outcomes = save_sidecars(layer, staged)
             del layer
             for message, succeeded in outcomes:
@@ -71,31 +71,59 @@ def write_scenario(
         ) from None
 
 
-def scenario_title(shaking: ScenarioMap) -> str:
-    return f"PGA, {shaking.title}" + (f" [{shaking.nature}]" if shaking.nature else "")
+def scenario_dresser(shaking: ScenarioMap) -> Callable[[QgsRasterLayer], None]:
+    """Return what gives a layer of this scenario its metadata and style. It keeps no band in memory."""
+    title = f"PGA, {shaking.title}" + (f" [{shaking.nature}]" if shaking.nature else "")
+    pga = shaking.bands[0].values
+    # Over the map's own range: fixed classes would paint a whole town in one colour.
+    steps = np.geomspace(max(np.nanmin(pga), np.nanmax(pga) / 100), np.nanmax(pga), len(_COLORS) + 1)[1:-1]
+    breaks = sorted({float(f"{step:.2g}") for step in steps})
+    return partial(_dress, metadata=describe(title, notes_text(shaking.notes), shaking.nature), breaks=breaks)
 
 
-def dress_scenario(layer: QgsRasterLayer, shaking: ScenarioMap) -> None:
-    layer.setMetadata(describe(scenario_title(shaking), notes_text(shaking.notes), shaking.nature))
+def _dress(layer: QgsRasterLayer, metadata: QgsLayerMetadata, breaks: list[float]) -> None:
+    layer.setMetadata(metadata)
     labels = [
-        f"under {_PGA_BREAKS_G[0]:g} g",
-        *(f"{low:g} to {high:g} g" for low, high in zip(_PGA_BREAKS_G, _PGA_BREAKS_G[1:])),
-        f"over {_PGA_BREAKS_G[-1]:g} g",
+        f"under {breaks[0]:g} g",
+        *(f"{low:g} to {high:g} g" for low, high in zip(breaks, breaks[1:])),
+        f"over {breaks[-1]:g} g",
     ]
-    ramp = QgsColorRampShader(0, _PGA_BREAKS_G[-1], None, QgsColorRampShader.Type.Discrete)
+    colors = [_COLORS[round(index)] for index in np.linspace(0, len(_COLORS) - 1, len(labels))]
+    ramp = QgsColorRampShader(0, breaks[-1], None, QgsColorRampShader.Type.Discrete)
     ramp.setColorRampItemList(
         [
             QgsColorRampShader.ColorRampItem(upper, QColor(color), label)
-            for upper, color, label in zip((*_PGA_BREAKS_G, float("inf")), _COLORS, labels)
+            for upper, color, label in zip((*breaks, float("inf")), colors, labels)
         ]
     )
-    shader = QgsRasterShader(0, _PGA_BREAKS_G[-1])
+    shader = QgsRasterShader(0, breaks[-1])
     shader.setRasterShaderFunction(ramp)
     renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
     renderer.setClassificationMin(0)
-    renderer.setClassificationMax(_PGA_BREAKS_G[-1])
+    renderer.setClassificationMax(breaks[-1])
     renderer.setOpacity(_OPACITY)
     layer.setRenderer(renderer)
+    layer.setCustomProperty(_SCENARIO_PROPERTY, True)
+
+
+def add_scenario(project: QgsProject, path: str) -> QgsRasterLayer:
+    """Put a scenario under the project's vector layers, hiding earlier ones, which would show through."""
+    layer, tree = QgsRasterLayer(path), project.layerTreeRoot()
+    layer.loadDefaultMetadata()
+    layer.setName(
+        unused_name(layer.metadata().title(), [other.name() for other in project.mapLayers().values()])
+    )
+    position = 0
+    for index, child in enumerate(tree.children(), 1):
+        for node in child.findLayers() if QgsLayerTree.isGroup(child) else [child]:
+            if isinstance(node.layer(), QgsVectorLayer):
+                position = index
+            elif node.layer() is not None and node.layer().customProperty(_SCENARIO_PROPERTY):
+                node.setItemVisibilityChecked(False)
+                node.setExpanded(False)
+    project.addMapLayer(layer, False)
+    tree.insertLayer(position, layer)
+    return layer
 
 
 def _write_bands(shaking: ScenarioMap, path: Path, provenance: Mapping[str, Any], progress: Progress) -> None:

@@ -31,7 +31,7 @@ def fit_figure(curves: FittedCurves) -> Figure:
     per_group, across = 2 if runs else 1, min(len(groups), 2)
     down = -(-len(groups) // across)
     width = per_group * across * (3.4 if runs and across > 1 else 4.6)
-    figure = Figure(figsize=(max(width, 6.5), 3.1 * down + 0.9), constrained_layout=True, facecolor="white")
+    figure = Figure(figsize=(max(width, 6.5), 3.4 * down + 0.9), constrained_layout=True, facecolor="white")
     grid = figure.add_gridspec(down, per_group * across)
     shaking = f"{evidence.measure or tr('Shaking')} ({working_unit(evidence.measure)})"
     for position, group in enumerate(groups):
@@ -61,7 +61,9 @@ def _title(curves: FittedCurves, shown: int, width: int) -> str:
     first = tr("Fragility by {}, from {}{}").format(curves.method, evidence.name, nature)
     if shown < count:
         first += tr(": {} of {:,}, from weak to strong").format(shown, count)
-    second = tr("Bands: {:.0%} confidence. Dots: observed shares. Grey: beyond the data.").format(CONFIDENCE)
+    second = tr(
+        "Legend: median, β. Bands: {:.0%} confidence. Dots: observed shares. Grey: beyond the data."
+    ).format(CONFIDENCE)
     return "\n".join([*textwrap.wrap(first, width), second])
 
 
@@ -126,7 +128,15 @@ def _draw_curves(axes: Axes, curves: FittedCurves, group: int, colors: Sequence[
     axes.set(xlim=(0, reach), ylim=(0, 1.01))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.set_ylabel(tr("Chance of each state or worse"), fontsize=_FONT_POINTS)
-    axes.legend(fontsize=_FONT_POINTS - 1, loc="best", framealpha=0.85)
+    axes.legend(
+        fontsize=_FONT_POINTS - 1,
+        loc="upper center",
+        bbox_to_anchor=(0.45, -0.17),
+        ncol=2,
+        frameon=False,
+        columnspacing=1,
+        handlelength=1,
+    )
 
 
 def _literal(text: str) -> str:

@@ -14,14 +14,24 @@ from pathlib import Path
 import qgis.utils
 from qgis.core import (
     QgsApplication,
+    QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsProject,
     QgsProjectBadLayerHandler,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QEvent, QPoint, Qt, QTimer
+from qgis.PyQt.QtGui import QPainter
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QApplication, QComboBox, QDockWidget, QMessageBox, QScrollArea
+from qgis.PyQt.QtWidgets import (
+    QAction,
+    QApplication,
+    QComboBox,
+    QDialog,
+    QDockWidget,
+    QMessageBox,
+    QScrollArea,
+)
 
 FOLDER = Path(os.environ["JOURNEY_FOLDER"])
 iface = qgis.utils.iface
@@ -140,10 +150,14 @@ def inspect_and_style():
     for index in (2, 1):
         dock.mode.setCurrentIndex(index)
         seen["legends"].append(legend(layer))
+
+
+def dark_theme():
     QgsApplication.setUITheme("Night Mapping")
     screenshot("map_dark")
     menu("Assess damage")
-    screenshot("assets_dark")
+    click(plugin().assets_dock.simulate_button)
+    screenshot_with(plugin().assets_dock.earthquakes, "assets_dark")
 
 
 def own_table_and_shakemap():
@@ -229,7 +243,7 @@ def toolbox():
 
 
 def leftovers():
-    things = [*window.findChildren(QDockWidget), *window.findChildren(QAction)]
+    things = [thing for kind in (QDockWidget, QDialog, QAction) for thing in window.findChildren(kind)]
     names = [thing.objectName() for thing in things if thing.objectName().startswith("ShakeWise")]
     return len(names) + bool(QgsApplication.processingRegistry().providerById("shakewise"))
 
@@ -277,6 +291,95 @@ def close_project():
     ]
 
 
+def click_map(x, y, button=Qt.MouseButton.LeftButton):
+    viewport = iface.mapCanvas().viewport()
+    pixel = QPoint(round(x * viewport.width()), round(y * viewport.height()))
+    QTest.mouseClick(viewport, button, pos=pixel)
+    pause(0.1)
+    point = iface.mapCanvas().getCoordinateTransform().toMapCoordinates(pixel)
+    point = QgsCoordinateTransform(
+        project.crs(), QgsCoordinateReferenceSystem("EPSG:4326"), project
+    ).transform(point)
+    return [point.x(), point.y()]
+
+
+def run_dialog(dialog):
+    click(dialog.run_button)
+    wait_for(lambda: not dialog.runner.is_busy, "the dialog's run")
+    return dialog.outcome.toPlainText()
+
+
+def screenshot_with(dialog, name):
+    screenshot(name)
+    picture = window.grab()
+    painter = QPainter(picture)
+    painter.drawPixmap(0, window.height() - dialog.height() - 30, dialog.grab())
+    painter.end()
+    picture.save(str(FOLDER / f"{name}.png"))
+    seen.setdefault("dialog_heights", []).append(dialog.height())
+
+
+def draw_scenarios():
+    menu("Assess damage")
+    dock, canvas = plugin().assets_dock, iface.mapCanvas()
+    dialog, source, first_tool = dock.earthquakes, dock.earthquakes.source, canvas.mapTool()
+    pause(0.2)
+    click(dock.scenario_button)
+    source.kind.setCurrentIndex(source.kind.findData("point"))
+    seen["scenario_hint"] = [dialog.hint.text(), dialog.run_button.isEnabled()]
+    click(source.pick_button)
+    seen["epicentre"] = [click_map(0.7, 0.3), source.epicentre.text()]
+    seen["without_magnitude"] = run_dialog(dialog)
+
+    source.kind.setCurrentIndex(source.kind.findData("trace"))
+    click(source.draw_button)
+    for place in ((0.35, 0.05), (0.6, 0.45), (0.97, 0.85)):
+        click_map(*place)
+    click_map(0.5, 0.5, Qt.MouseButton.RightButton)
+    seen["trace"], seen["tool_is_back"] = source.trace.text(), canvas.mapTool() is first_tool
+    dialog.scenario.magnitude.setText("5.6")
+    seen["scenario_outcome"] = run_dialog(dialog)
+    layer = dock.shaking.layer_box.currentLayer()
+    seen["scenario_layer"] = [layer.name(), layer.bandCount(), layer.renderer().type()]
+    for node in project.layerTreeRoot().findLayers():
+        if "Damage" in node.name() or "Soft" in node.name():
+            node.setItemVisibilityChecked(False)
+    screenshot_with(dialog, "scenario")
+
+
+def simulate_the_city():
+    dock = plugin().assets_dock
+    dialog = dock.earthquakes
+    click(dock.simulate_button)
+    dialog.source.kind.setCurrentIndex(dialog.source.kind.findData("layer"))
+    dialog.simulation.phases.setText("200")
+    seen["estimate"] = [run_dialog(dialog), dialog.run_button.text()]
+    screenshot_with(dialog, "estimate")
+    click(dialog.run_button)
+    results = Path(dock.shaking.layer_box.currentLayer().source()).parent
+    wait_for(lambda: list(results.glob("*.parts/*.npz")), "a finished scenario")
+    click(dialog.cancel_button)
+    wait_for(lambda: not dialog.runner.is_busy, "cancelling")
+    seen["cancelled"] = dialog.outcome.toPlainText()
+
+    dialog.simulation.phases.setText("2")
+    seen["simulated"] = run_dialog(dialog)
+    if dialog.run_button.text().startswith("Start"):
+        seen["simulated"] = run_dialog(dialog)
+    seen["own_matches"] = wait_for_matches(dock.buildings)
+    screenshot_with(dialog, "simulation")
+    click(dialog.plot_button)
+    pause(0.3)
+    viewer = next(child for child in dialog.findChildren(QDialog) if child.isVisible())
+    viewer.grab().save(str(FOLDER / "plot.png"))
+    viewer.close()
+    dialog.hide()
+    seen["own_outcome"] = assess()
+    seen["own_result_name"] = iface.activeLayer().name()
+    iface.activeLayer().selectByIds([100])
+    screenshot("own_curves")
+
+
 def dismiss_message_box():
     """No step should raise one, and it would wait for ever."""
     box = QApplication.activeModalWidget()
@@ -287,7 +390,7 @@ def dismiss_message_box():
 
 def main():
     faulthandler.enable(sys.__stderr__)
-    faulthandler.dump_traceback_later(150, exit=True, file=sys.__stderr__)
+    faulthandler.dump_traceback_later(300, exit=True, file=sys.__stderr__)
     watchdog = QTimer(interval=1000, timeout=dismiss_message_box)
     watchdog.start()
     sys.excepthook = lambda *details: seen["errors"].append("".join(traceback.format_exception(*details)))
@@ -303,6 +406,9 @@ def main():
             close_project,
             demo_city,
             inspect_and_style,
+            draw_scenarios,
+            simulate_the_city,
+            dark_theme,
         ):
             step()
     except Exception:  # noqa: BLE001 - whatever goes wrong must reach the test outside

@@ -65,7 +65,7 @@ def seen(folder):
         "--globalsettingsfile",
         settings,
     ]
-    command = [*screen, "timeout", "200", "qgis", *options, "--code", Path(__file__).with_name("journey.py")]
+    command = [*screen, "timeout", "350", "qgis", *options, "--code", Path(__file__).with_name("journey.py")]
     run = subprocess.run(command, env=environment, cwd=folder, capture_output=True, text=True)
     assert (folder / "outcome.json").exists(), f"QGIS ended with {run.returncode}:\n{run.stderr[-3000:]}"
     if keep := os.environ.get("SHAKEWISE_SCREENSHOTS"):
@@ -142,5 +142,35 @@ def test_the_toolbox_dialog_loads_a_styled_result(seen):
 
 def test_unloading_leaves_nothing_behind(seen):
     assert seen["leftovers"] == [0, 0]
-    # Two docks, three actions and the provider.
-    assert seen["parts_after_reload"] == 6
+    # Two docks, a dialog, three actions and the provider.
+    assert seen["parts_after_reload"] == 7
+
+
+def test_a_source_is_clicked_or_drawn_and_its_scenario_becomes_the_shaking(seen):
+    assert seen["scenario_hint"] == ["Click the epicentre on the map, or type it.", False]
+    clicked, typed = seen["epicentre"]
+    assert list(map(float, typed.split(","))) == pytest.approx(clicked, abs=1e-5)
+    assert "needs a magnitude" in seen["without_magnitude"]
+    assert seen["trace"].count(",") == 2
+    assert seen["tool_is_back"]
+    assert seen["scenario_layer"] == [
+        "PGA, M 5.6 scenario, the drawn fault [simulated]",
+        12,
+        "singlebandpseudocolor",
+    ]
+    assert max(seen["dialog_heights"]) < 700
+
+
+def test_a_long_simulation_gives_its_time_first_and_can_be_cancelled(seen):
+    outcome, button = seen["estimate"]
+    assert "in 1,400 scenarios will take about" in outcome
+    assert button.startswith("Start: about")
+    assert "Finished and kept" in seen["cancelled"]
+
+
+def test_simulated_curves_serve_the_next_assessment(seen):
+    count = seen["simulated"].split(" of ")[0]
+    assert int(count.replace(",", "")) > 4000
+    assert seen["own_matches"].startswith(count)
+    assert f"Assessed {count} of" in seen["own_outcome"]
+    assert "simulated shaking, simulated" in seen["own_result_name"]

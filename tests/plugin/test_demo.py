@@ -49,14 +49,13 @@ def test_the_demo_script_leaves_a_labelled_result_a_project_and_a_map(project, t
     assert all(str(tmp_path / name) in done.stdout for name in ("damage.gpkg", "demo.qgz", "damage.png"))
     assert record_of(QgsVectorLayer(str(tmp_path / "damage.gpkg"))).natures == [
         "synthetic assets",
-        "illustrative shaking",
+        "simulated shaking",
     ]
     assert project.read(str(tmp_path / "demo.qgz"))
     layers = project.mapLayers().values()
     assert len(layers) == 11
     assert all(
-        layer.isValid() and ("synthetic" in layer.name() or "illustrative" in layer.name())
-        for layer in layers
+        layer.isValid() and ("synthetic" in layer.name() or "simulated" in layer.name()) for layer in layers
     )
     image = QImage(str(tmp_path / "damage.png"))
     pixels = [image.pixelColor(x, y) for x in range(100, 1300, 10) for y in range(200, 1100, 10)]
