@@ -28,6 +28,7 @@ zip: setup
 
 bench: setup peers
 	$(BIN)/python benchmarks/assess.py
+	$(BIN)/python benchmarks/simulate.py
 
 peers: .peers/ready
 
@@ -37,7 +38,8 @@ peers: .peers/ready
 
 screenshots: setup
 	SHAKEWISE_SCREENSHOTS=build/screenshots QT_QPA_PLATFORM=offscreen $(BIN)/pytest tests/desktop
-	cp build/screenshots/assets.png build/screenshots/map.png docs/images/
+	cp $(addprefix build/screenshots/,assets.png map.png scenario.png) docs/images/
+	$(BIN)/python scripts/check_motions.py docs/images/motions.png
 
 clean:
 	rm -rf build dist

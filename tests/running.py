@@ -68,6 +68,14 @@ def run(name="assess", **parameters):
     return Run(results, rows, "\n".join(log.infos), "\n".join(log.warnings), layer)
 
 
+def produce(name, log=None, **parameters):
+    """Like `run`, for an algorithm whose output is no vector layer."""
+    log = log or Log()
+    results, succeeded, _ = attempt(name, {"output": None, **parameters}, log)
+    assert succeeded, "\n".join(log.errors)
+    return Run(results, [], "\n".join(log.infos), "\n".join(log.warnings))
+
+
 def refusal(name="assess", log=None, **parameters):
     """Return the message of a run that must fail."""
     log = log or Log()

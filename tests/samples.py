@@ -1,5 +1,6 @@
 """Small inputs that tests write for themselves, and the real data where it is present."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -47,3 +48,19 @@ def write_grid(path, fields=None, lons=None, lats=None, event="test", lon_max=No
 def write(path, *lines, encoding="utf-8"):
     path.write_bytes(("\n".join(lines) + "\n").encode(encoding))
     return path
+
+
+def write_rupture(path, **metadata):
+    """Write a vertical fault of magnitude 6.5 along longitude 20, from latitude 44.4 to 44.6."""
+    ring = [[20, 44.4, 0], [20, 44.6, 0], [20, 44.6, 14], [20, 44.4, 14], [20, 44.4, 0]]
+    feature = {
+        "type": "Feature",
+        "properties": {},
+        "geometry": {"type": "MultiPolygon", "coordinates": [[ring]]},
+    }
+    return write(
+        path,
+        json.dumps(
+            {"type": "FeatureCollection", "metadata": {"mag": 6.5, **metadata}, "features": [feature]}
+        ),
+    )

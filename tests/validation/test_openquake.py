@@ -1,40 +1,25 @@
 """Against OpenQuake's own curve evaluation, run as a separate process. `pytest -s` prints the figures."""
 
-import json
-import os
 import re
-import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
+from peers import ask, needs_peers
 from running import exceedances, run
-from samples import DATA, ROOT, needs_data, write
+from samples import DATA, needs_data, write
 from scipy.interpolate import RegularGridInterpolator
 
 from shakewise.core.formats.nrml import read_nrml
 from shakewise.core.fragility.exceedance import exceedance
 
-PEER_PYTHON = ROOT / ".peers" / "bin" / "python"
 KRALJEVO = DATA / "shakemap" / "kraljevo2010_v4"
 ESRM20 = DATA / "fragility" / "esrm20" / "fragility_ESRM20_ShakeMap_IM.xml"
 COLUMNS = {"PGA": "PGA", "SA(0.3)": "PSA03", "SA(1.0)": "PSA10"}
-pytestmark = [
-    needs_data,
-    pytest.mark.skipif(
-        not (ROOT / ".peers" / "ready").exists(), reason="OpenQuake is not installed: make peers"
-    ),
-]
+pytestmark = [needs_data, needs_peers]
 
 
 def openquake(folder, model, cases, draws=0):
-    environment = {**os.environ, "CI": "1", "OQ_DISTRIBUTE": "no", "HOME": str(folder)}
-    request = json.dumps({"model": str(model), "cases": cases, "draws": draws})
-    script = Path(__file__).with_name("openquake_reference.py")
-    subprocess.run(
-        [PEER_PYTHON, script, folder / "answers.json"], input=request, text=True, env=environment, check=True
-    )
-    return json.loads((folder / "answers.json").read_text())
+    return ask("openquake", {"model": str(model), "cases": cases, "draws": draws}, folder)
 
 
 def interpolator(path, column, transform):
