@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable
 
-from qgis.core import QgsLayerMetadata, QgsMapLayer
+from qgis.core import QgsLayerMetadata, QgsMapLayer, QgsProject
 
 from ...core.feedback import Note
 from ...core.record import DamageRecord
@@ -58,6 +58,19 @@ def damage_metadata(record: DamageRecord) -> QgsLayerMetadata:
 
 def is_damage_layer(layer: QgsMapLayer) -> bool:
     return layer.isValid() and "damage" in layer.metadata().keywords(_KIND_KEYWORD)
+
+
+def mark_as_scenario(metadata: QgsLayerMetadata) -> QgsLayerMetadata:
+    metadata.addKeywords(_KIND_KEYWORD, ["scenario"])
+    return metadata
+
+
+def hide_scenarios(project: QgsProject) -> None:
+    """Their colours would show through another scenario's, and drown a damage map's."""
+    for node in project.layerTreeRoot().findLayers():
+        if node.layer() is not None and "scenario" in node.layer().metadata().keywords(_KIND_KEYWORD):
+            node.setItemVisibilityChecked(False)
+            node.setExpanded(False)
 
 
 def record_of(layer: QgsMapLayer) -> DamageRecord | None:

@@ -16,7 +16,7 @@ from ...core.record import DamageRecord
 from ..compat import make_field
 from .batch import Batch
 from .features import Features
-from .provenance import damage_metadata, is_damage_layer, record_of
+from .provenance import damage_metadata, hide_scenarios, is_damage_layer, record_of
 from .renderers import default_style, style_damage
 from .writers import Schema
 
@@ -84,6 +84,7 @@ def add_result(project: QgsProject, source: str) -> QgsVectorLayer:
         ):
             node.setItemVisibilityChecked(False)
             node.setExpanded(False)
+    hide_scenarios(project)
     project.addMapLayer(layer, False)
     tree.insertLayer(0, layer).setExpanded(False)
     return layer

@@ -31,13 +31,12 @@ from ...core.shaking.scenario_map import ScenarioMap
 from ..compat import gdal_errors
 from .locations import wgs84
 from .output import publish, save_sidecars
-from .provenance import describe, notes_text
+from .provenance import describe, hide_scenarios, mark_as_scenario, notes_text
 
 RASTER_SUFFIXES = (".tif", ".tiff")
 # Blue to purple, so as not to be taken for damage.
 _COLORS = ("#f7fcfd", "#e0ecf4", "#bfd3e6", "#9ebcda", "#8c96c6", "#8c6bb1", "#88419d", "#6e016b")
 _OPACITY = 0.7
-_SCENARIO_PROPERTY = "shakewise/scenario"
 
 
 def write_scenario(
@@ -78,7 +77,11 @@ def scenario_dresser(shaking: ScenarioMap) -> Callable[[QgsRasterLayer], None]:
     # Over the map's own range: fixed classes would paint a whole town in one colour.
     steps = np.geomspace(max(np.nanmin(pga), np.nanmax(pga) / 100), np.nanmax(pga), len(_COLORS) + 1)[1:-1]
     breaks = sorted({float(f"{step:.2g}") for step in steps})
-    return partial(_dress, metadata=describe(title, notes_text(shaking.notes), shaking.nature), breaks=breaks)
+    return partial(
+        _dress,
+        metadata=mark_as_scenario(describe(title, notes_text(shaking.notes), shaking.nature)),
+        breaks=breaks,
+    )
 
 
 def _dress(layer: QgsRasterLayer, metadata: QgsLayerMetadata, breaks: list[float]) -> None:
@@ -103,11 +106,10 @@ def _dress(layer: QgsRasterLayer, metadata: QgsLayerMetadata, breaks: list[float
     renderer.setClassificationMax(breaks[-1])
     renderer.setOpacity(_OPACITY)
     layer.setRenderer(renderer)
-    layer.setCustomProperty(_SCENARIO_PROPERTY, True)
 
 
 def add_scenario(project: QgsProject, path: str) -> QgsRasterLayer:
-    """Put a scenario under the project's vector layers, hiding earlier ones, which would show through."""
+    """Put a scenario under the project's vector layers, hiding earlier ones."""
     layer, tree = QgsRasterLayer(path), project.layerTreeRoot()
     layer.loadDefaultMetadata()
     layer.setName(
@@ -115,12 +117,10 @@ def add_scenario(project: QgsProject, path: str) -> QgsRasterLayer:
     )
     position = 0
     for index, child in enumerate(tree.children(), 1):
-        for node in child.findLayers() if QgsLayerTree.isGroup(child) else [child]:
-            if isinstance(node.layer(), QgsVectorLayer):
-                position = index
-            elif node.layer() is not None and node.layer().customProperty(_SCENARIO_PROPERTY):
-                node.setItemVisibilityChecked(False)
-                node.setExpanded(False)
+        nodes = child.findLayers() if QgsLayerTree.isGroup(child) else [child]
+        if any(isinstance(node.layer(), QgsVectorLayer) for node in nodes):
+            position = index
+    hide_scenarios(project)
     project.addMapLayer(layer, False)
     tree.insertLayer(position, layer)
     return layer

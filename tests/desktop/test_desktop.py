@@ -173,4 +173,4 @@ def test_simulated_curves_serve_the_next_assessment(seen):
     assert int(count.replace(",", "")) > 4000
     assert seen["own_matches"].startswith(count)
     assert f"Assessed {count} of" in seen["own_outcome"]
-    assert "simulated shaking, simulated" in seen["own_result_name"]
+    assert "simulated shaking, simulated and synthetic curves" in seen["own_result_name"]
