@@ -1,0 +1,1 @@
+"""Where a few sensors tell most, and the whole city from their readings."""

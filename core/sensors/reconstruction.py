@@ -1,0 +1,194 @@
+"""Every site's value in an earthquake, with its σ, from a few readings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtri, ndtri
+
+from ..arrays import Flags, Floats, Ints, Texts, factorize
+from ..errors import InputError
+from ..feedback import Notes, Progress, no_progress, progress_between
+from ..names import counted, listed
+from .estimators import Estimator
+from .options import PSEUDO_INVERSE, Method
+from .prior import Form, Prior, Priors
+from .snapshots import Snapshots
+from .spots import Points, SiteFinder, Spots
+from .validation import Folds
+
+MOST_READINGS = 1000
+# In standard deviations: of a reading from its site's mean, and from what the other readings imply.
+_FAR, _DISCORDANT = 3.5, 4.0
+_RARE = 0.001
+_EXTRA_SIGMAS = np.geomspace(0.01, 5, 60)
+_WILD_SIGMA = 1.5
+
+
+@dataclass(frozen=True)
+class Readings:
+    """All shapes are (m,). `values` are in the ensemble's unit, and NaN where a sensor gave none.
+
+    `sigmas` are of ln(value), and NaN where unstated. `events` are all blank for one unnamed earthquake.
+    """
+
+    points: Points
+    values: Floats
+    sigmas: Floats
+    events: Texts
+    nature: str = ""
+
+
+@dataclass(frozen=True)
+class Reconstruction:
+    """One event. `values` are medians and `sigmas` of their logarithms; with `readings`, of shape (n,).
+
+    `readings` holds what was read at each site itself, and NaN elsewhere. `is_outside` tells that the
+    readings are unlike the ensemble, so that the result is an extrapolation.
+    """
+
+    event: str
+    values: Floats
+    sigmas: Floats
+    readings: Floats
+    used: int
+    form: Form
+    is_outside: bool
+
+    def interval(self, probability: float = 0.9) -> tuple[Floats, Floats]:
+        with np.errstate(over="ignore"):
+            factor = np.exp(ndtri((1 + probability) / 2) * self.sigmas)
+        return self.values / factor, self.values * factor
+
+
+def reconstruct(
+    snapshots: Snapshots,
+    readings: Readings,
+    notes: Notes,
+    method: Method | None = None,
+    finder: SiteFinder | None = None,
+    progress: Progress = no_progress,
+) -> Iterator[Reconstruction]:
+    """Yield each event that has a usable reading, in order. All the ensemble's scenarios are learnt from."""
+    method, points = method or Method(), readings.points
+    spots = (finder or SiteFinder(snapshots)).match_some(points, notes)
+    events = _usable_rows(readings, spots.site >= 0, notes)
+    priors = Priors(snapshots.logs, snapshots.places)
+    priors.pod.require_modes(method.modes, snapshots.name)
+    everywhere, scenarios = np.full(len(snapshots), 1 / len(snapshots)), np.arange(len(snapshots.scenarios))
+    folds = Folds(snapshots, scenarios, everywhere, spots.found().site, method)
+    noise = np.where(np.isnan(readings.sigmas), method.noise, readings.sigmas) ** 2 + spots.mismatch
+    validated: dict[bytes, tuple[Form, float]] = {}
+    for done, (event, rows) in enumerate(events.items()):
+        step = progress_between(progress, done / len(events), (done + 1) / len(events))
+        sensors, logs = spots.take(rows), np.log(readings.values[rows])
+        # Events read by the same sensors share one cross-validation.
+        key = sensors.site.tobytes() + noise[rows].tobytes()
+        if key not in validated:
+            validated[key] = folds.best_form(sensors.site, noise[rows], progress_between(step, 0, 0.6))
+        form, scale = validated[key]
+        where = f"{points.name}, event {event}" if event else points.name
+        names = np.array([points.ids[row] or f"feature {row + 1}" for row in rows], object)
+        prior, is_outside = _checked(
+            priors.of_form(form), sensors.site, noise[rows], logs, names, where, notes
+        )
+        estimator = Estimator(prior, sensors.site, noise[rows], method.estimator)
+        # Cross-validation says nothing of readings unlike the ensemble, so there it may only widen σ.
+        scale = max(scale, 1) if is_outside else scale
+        sigmas = np.sqrt(scale * estimator.variances(progress_between(step, 0.6, 1)))
+        with np.errstate(over="ignore"):
+            values = np.exp(estimator.estimate(logs[:, None])[:, 0])
+        notes.say(
+            f"{where}: {counted(len(rows), 'reading')}, by the {method.estimator} estimator on {form}. "
+            f"{snapshots.measure} is {values.min():.3g} to {values.max():.3g} ({snapshots.unit}), with a "
+            f"median σ of {np.median(sigmas):.2f} in its logarithm."
+        )
+        if not (np.isfinite(values) & (values > 0)).all():
+            raise InputError(f"{where}: these readings give no finite result. Check them, and the estimator.")
+        if method.estimator == PSEUDO_INVERSE and np.median(sigmas) > _WILD_SIGMA:
+            notes.warn(
+                f"{where}: the pseudo-inverse is unstable with these sensors. Use fewer modes, or the "
+                "posterior."
+            )
+        yield Reconstruction(
+            event, values, sigmas, _at_sites(sensors, logs, len(snapshots)), len(rows), form, is_outside
+        )
+
+
+def _usable_rows(readings: Readings, is_found: Flags, notes: Notes) -> dict[str, Ints]:
+    """Return each event's rows. A row that repeats another in every way counts once."""
+    points, (events, which) = readings.points, factorize(readings.events.tolist())
+    if "" in events and len(events) > 1:
+        raise InputError(
+            f"{points.name}: these have no event, while others do: {points.labels(readings.events == '')}. "
+            "Give every reading its event."
+        )
+    if (is_wrong := (readings.sigmas < 0) | (readings.sigmas > 3)).any():
+        raise InputError(
+            f"{points.name}: 'sigma' is outside 0 to 3 for {points.labels(is_wrong)}. Give the standard "
+            "deviation of ln(reading), such as 0.05 for 5%."
+        )
+    is_live = np.isfinite(readings.values) & (readings.values > 0)
+    if not is_live.all():
+        notes.warn(f"{points.name}: left out as dead, with no reading above 0: {points.labels(~is_live)}.")
+    usable: dict[str, Ints] = {}
+    for index, event in enumerate(events):
+        rows = np.flatnonzero((which == index) & is_live & is_found)
+        keys = zip(
+            points.ids[rows], *np.nan_to_num([points.lon[rows], points.lat[rows], readings.values[rows]])
+        )
+        distinct = np.array(list(dict(zip(keys, rows)).values()), int)
+        if len(distinct) < len(rows):
+            notes.say(f"{points.name}: rows that repeat another count once.")
+        if len(distinct) > MOST_READINGS:
+            raise InputError(
+                f"{points.name} has {len(distinct):,} readings of one earthquake, above the limit of "
+                f"{MOST_READINGS:,}. If they are of several, name each in a column 'event'."
+            )
+        if len(distinct):
+            usable[event] = distinct
+    if not usable:
+        raise InputError(
+            f"{points.name} has no reading above 0 at a place that the ensemble covers. Check it."
+        )
+    if lost := [event for event in events if event not in usable]:
+        notes.warn(f"{points.name}: these events have no usable reading, and no result: {listed(lost)}.")
+    return usable
+
+
+def _checked(
+    prior: Prior, sites: Ints, noise: Floats, logs: Floats, names: Texts, where: str, notes: Notes
+) -> tuple[Prior, bool]:
+    """Warn of readings unlike the ensemble. Return the prior, widened to admit them, and whether it was."""
+    covariance, surprises = Estimator(prior, sites, noise).covariance, logs - prior.mean[sites]
+    precision, level = np.linalg.inv(covariance), float(surprises.mean())
+    is_far = abs(level) > _FAR * np.sqrt(covariance.mean())
+    if not is_far and surprises @ precision @ surprises < chdtri(len(sites), _RARE):
+        return prior, False
+    energies, directions = np.linalg.eigh(covariance + level**2)
+    spreads, squares = energies + np.append(0, _EXTRA_SIGMAS)[:, None] ** 2, (directions.T @ surprises) ** 2
+    extra = float(np.append(0, _EXTRA_SIGMAS)[(np.log(spreads) + squares / spreads).sum(axis=1).argmin()])
+    if is_far:
+        notes.warn(
+            f"{where}: the readings lie far outside what the ensemble covers, at {np.exp(level):.3g} times "
+            "its median. Check their unit (--readings-unit). The result is an extrapolation."
+        )
+    if extra or not is_far:
+        free = np.linalg.inv(covariance + level**2)
+        discords = np.abs(free @ surprises) / np.sqrt(np.diag(free))
+        odd = [names[row] for row in np.argsort(-discords)[:3] if discords[row] > _DISCORDANT]
+        notes.warn(
+            f"{where}: the readings' pattern lies outside what the ensemble covers, so σ has a further "
+            f"{extra:.2f}." + (f" Check these first: {listed(odd)}." if odd else "")
+        )
+    # Taken as each site's own, the extra scatter also keeps the estimate from chasing the readings.
+    return prior.widened(level**2, extra**2), True
+
+
+def _at_sites(sensors: Spots, logs: Floats, count: int) -> Floats:
+    """Return the geometric mean of what was read at each site itself."""
+    sites, logs = sensors.site[~sensors.is_away], logs[~sensors.is_away]
+    with np.errstate(invalid="ignore"):
+        return np.exp(np.bincount(sites, logs, count) / np.bincount(sites, minlength=count))

@@ -1,0 +1,128 @@
+"""Greedy placement, improved by exchanges."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..feedback import Progress, no_progress, progress_between
+from .blocks import blocks, some_of
+from .criteria import Criterion
+from .rules import Rules
+
+# Exchanges are worked out among a shortlist, and only then checked against every candidate.
+_SAMPLED_CANDIDATES, _SHORTLIST_PER_SENSOR, _MOST_SCANS = 400, 20, 6
+# Restarts are fewer where each costs more: this many, over sensors times shortlisted candidates.
+_RESTART_BUDGET, _FEWEST_RESTARTS, _MOST_RESTARTS = 60_000, 2, 40
+_SHAKEN_SENSORS = 3
+_TOLERANCE = 1e-11
+
+
+def greedy(
+    criterion: Criterion,
+    rules: Rules,
+    layout: Ints,
+    candidates: Ints,
+    count: int,
+    progress: Progress = no_progress,
+) -> Ints:
+    """Add the best candidate until there are `count` sensors, or none fits."""
+    candidates = rules.still_free(layout, candidates)
+    while len(layout) < count and len(candidates):
+        step = progress_between(progress, len(layout) / count, (len(layout) + 1) / count)
+        gains = [criterion.additions(layout, candidates[rows]) for rows in blocks(len(candidates), step)]
+        layout = np.append(layout, candidates[np.concatenate(gains).argmax()])
+        candidates = rules.still_free(layout[-1:], candidates)
+    return layout
+
+
+def ranked(criterion: Criterion, layout: Ints, cuts: Sequence[int]) -> Ints:
+    """Order each group of sensors between `cuts` in turn, each time taking the one that adds most."""
+    order = layout[:0]
+    for group in np.split(layout, cuts):
+        while len(group):
+            best = criterion.additions(order, group).argmax()
+            order, group = np.append(order, group[best]), np.delete(group, best)
+    return order
+
+
+def improved(
+    criterion: Criterion,
+    rules: Rules,
+    layout: Ints,
+    rng: np.random.Generator,
+    progress: Progress = no_progress,
+) -> Ints:
+    """Return a layout of the same size that is at least as good, by exchanges and random restarts."""
+    movable = len(layout) - rules.fixed
+    if not movable:
+        return layout
+    shortlist = np.union1d(some_of(len(rules), _SAMPLED_CANDIDATES), layout)
+    restarts = np.clip(_RESTART_BUDGET // (len(layout) * len(shortlist)), _FEWEST_RESTARTS, _MOST_RESTARTS)
+    layout = _exchanged(criterion, rules, layout, shortlist, progress_between(progress, 0, 0))
+    for restart in range(restarts):
+        dropped = rules.fixed + rng.choice(
+            movable, min(movable, _SHAKEN_SENSORS + restart % 3), replace=False
+        )
+        shaken = rules.filled(np.delete(layout, dropped), rng.permutation(shortlist), len(layout))
+        if len(shaken) == len(layout):
+            done = 0.5 * restart / restarts
+            shaken = _exchanged(criterion, rules, shaken, shortlist, progress_between(progress, done, done))
+            layout = max(layout, shaken, key=criterion.value)
+    return polished(criterion, rules, layout, progress_between(progress, 0.5, 1))
+
+
+def polished(criterion: Criterion, rules: Rules, layout: Ints, progress: Progress = no_progress) -> Ints:
+    """Exchange sensors for any candidates, until that gains nothing or has been tried often enough."""
+    for scan in range(_MOST_SCANS):
+        start, end = scan / _MOST_SCANS, (scan + 1) / _MOST_SCANS
+        shortlist = _promising(criterion, rules, layout, progress_between(progress, start, end))
+        better = _exchanged(criterion, rules, layout, shortlist, progress_between(progress, end, end))
+        if np.array_equal(better, layout):
+            break
+        layout = better
+    return layout
+
+
+def _allowed_swaps(criterion: Criterion, rules: Rules, layout: Ints, candidates: Ints) -> Floats:
+    """Return the gain of each swap of a movable sensor, shape (movable, candidates); −∞ where barred."""
+    conflicts = rules.conflicts(layout, candidates)
+    is_barred = conflicts.sum(axis=0) > conflicts[rules.fixed :]
+    return np.where(is_barred, -np.inf, criterion.swaps(layout, candidates)[rules.fixed :])
+
+
+def _promising(criterion: Criterion, rules: Rules, layout: Ints, progress: Progress) -> Ints:
+    """Return the best replacements of each sensor, from all the candidates."""
+    everyone = np.arange(len(rules))
+    if len(everyone) <= _SAMPLED_CANDIDATES:
+        return everyone
+    best, gains = np.zeros((len(layout) - rules.fixed, 0), int), np.zeros((len(layout) - rules.fixed, 0))
+    for rows in blocks(len(everyone), progress):
+        found = _allowed_swaps(criterion, rules, layout, everyone[rows])
+        gains, best = (
+            np.hstack([gains, found]),
+            np.hstack([best, np.broadcast_to(everyone[rows], found.shape)]),
+        )
+        top = np.argpartition(-gains, _SHORTLIST_PER_SENSOR, axis=1)[:, :_SHORTLIST_PER_SENSOR]
+        gains, best = np.take_along_axis(gains, top, 1), np.take_along_axis(best, top, 1)
+    return np.union1d(best, layout)
+
+
+def _exchanged(criterion: Criterion, rules: Rules, layout: Ints, shortlist: Ints, progress: Progress) -> Ints:
+    value = criterion.value(layout)
+    while len(candidates := np.setdiff1d(shortlist, layout, assume_unique=True)):
+        progress(0)
+        gains = _allowed_swaps(criterion, rules, layout, candidates)
+        sensor, candidate = np.unravel_index(gains.argmax(), gains.shape)
+        if not gains[sensor, candidate] > 0:
+            break
+        swapped = layout.copy()
+        swapped[rules.fixed + sensor] = candidates[candidate]
+        # Checked afresh, so that rounding cannot lead in circles.
+        new_value = criterion.value(swapped)
+        if not new_value > value + _TOLERANCE * abs(value):
+            break
+        layout, value = swapped, new_value
+    return layout

@@ -1,0 +1,115 @@
+"""One quantity of an ensemble as logarithms, and its split into scenarios to learn from and to test on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Texts
+from ..errors import InputError
+from ..feedback import Notes
+from ..names import counted
+from ..shaking.frame import LocalFrame
+from ..shaking.measures import is_logarithmic
+from ..simulation.ensemble import Ensemble
+from .blocks import some_of
+from .options import DRIFT, DRIFT_UNIT, LAST, RESPONSE, SHAKING, Options
+
+FEWEST_SCENARIOS = 5
+_ENOUGH_SCENARIOS = 30
+# The decomposition's time grows with the cube of this, and more would change it little.
+_MOST_SCENARIOS = 2500
+
+
+@dataclass(frozen=True)
+class Snapshots:
+    """ln(`measure` in `unit`) at n sites in s scenarios: `logs` has shape (n, s).
+
+    `places`, shape (n, 2), are the sites in km on `frame`.
+    """
+
+    name: str
+    nature: str
+    measure: str
+    unit: str
+    ids: Texts
+    lon: Floats
+    lat: Floats
+    scenarios: list[str]
+    logs: Floats
+    notes: Notes
+
+    @classmethod
+    def of(cls, ensemble: Ensemble, quantity: str = SHAKING) -> Snapshots:
+        """Take the shaking (`im`) or the response (`edp`)."""
+        name, count, notes = ensemble.name, len(ensemble.scenarios), Notes()
+        values = {SHAKING: ensemble.im, RESPONSE: ensemble.edp}[quantity]
+        if values is None:
+            raise InputError(f"{name} holds shaking alone. Choose that (--measure im), or run simulate.")
+        measure, unit = (ensemble.measure, ensemble.unit) if quantity == SHAKING else (DRIFT, DRIFT_UNIT)
+        if not is_logarithmic(measure):
+            raise InputError(f"{name} holds {measure}, which sensors do not read. Give PGA, PGV or SA(T).")
+        if count < FEWEST_SCENARIOS:
+            raise InputError(
+                f"{name} has {counted(count, 'scenario')}. Sensors need at least {FEWEST_SCENARIOS}, and "
+                f"{_ENOUGH_SCENARIOS} or more are better. Simulate more phases (--phases)."
+            )
+        if count < _ENOUGH_SCENARIOS:
+            notes.warn(f"{name} has only {count} scenarios, so its errors and σ are rough. Simulate more.")
+        if count > _MOST_SCENARIOS:
+            notes.say(f"A random {_MOST_SCENARIOS:,} of the {count:,} scenarios of {name} are used.")
+        if quantity == RESPONSE and ensemble.collapsed is not None and ensemble.collapsed.any():
+            notes.warn(
+                f"{ensemble.collapsed.mean():.2%} of the runs of {name} collapsed, and count at the drift of "
+                "collapse. Drifts near that are understated."
+            )
+        kept = some_of(count, _MOST_SCENARIOS)
+        logs = np.log(values if len(kept) == count else values[:, kept], dtype=float)
+        if not np.ptp(logs, axis=1).any():
+            raise InputError(f"The scenarios of {name} are all the same. Give ones that differ.")
+        scenarios = [ensemble.scenarios[each] for each in kept]
+        return cls(
+            name,
+            ensemble.nature,
+            measure,
+            unit,
+            ensemble.ids,
+            ensemble.lon,
+            ensemble.lat,
+            scenarios,
+            logs,
+            notes,
+        )
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @property
+    def is_shaking(self) -> bool:
+        return self.measure != DRIFT
+
+    @cached_property
+    def frame(self) -> LocalFrame:
+        return LocalFrame.amid(self.lon, self.lat)
+
+    @cached_property
+    def places(self) -> Floats:
+        return self.frame.to_km(self.lon, self.lat)
+
+    @cached_property
+    def twins(self) -> Ints:
+        """A label for each site, shape (n,), which those with the same value in every scenario share."""
+        # Not a matrix product, whose rounding depends on the row's position.
+        mixed = sum(column * np.sqrt(2 + index) for index, column in enumerate(self.logs.T[:64]))
+        return np.unique(mixed, return_inverse=True)[1]
+
+    def split(self, options: Options) -> tuple[Ints, Ints]:
+        """Return the scenarios to learn from and those held out, which are evenly spread or the last ones."""
+        count = len(self.scenarios)
+        held_count = int(np.clip(round(options.holdout * count), 1, count - FEWEST_SCENARIOS + 1))
+        ranks = np.arange(held_count)
+        spread = ((ranks + 0.5) * count / held_count).astype(int)
+        held = count - held_count + ranks if options.split == LAST else spread
+        return np.setdiff1d(np.arange(count), held), held
