@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
 )
 
+from ..core.names import nearest_names
 from .about import plugin_version
 from .algorithms.job import flag_of
 from .headless import start_qgis
@@ -117,8 +118,16 @@ def _with_negatives_attached(arguments: Sequence[str]) -> list[str]:
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status."""
     _, provider = start_qgis()
-    values = vars(build_parser(provider.algorithms()).parse_args(_with_negatives_attached(arguments)))
+    parser = build_parser(provider.algorithms())
+    parsed, unknown = parser.parse_known_args(_with_negatives_attached(arguments))
+    values = vars(parsed)
     algorithm = provider.algorithm(values.pop("command"))
+    if unknown:
+        nearest = nearest_names(unknown[0].partition("=")[0], map(flag_of, values), 1)
+        hint = f"Did you mean {nearest[0]}? " if nearest and unknown[0].startswith("-") else ""
+        parser.exit(
+            2, f"Error: '{unknown[0]}' is not understood. {hint}See 'shakewise {algorithm.name()} --help'.\n"
+        )
     console = _Console()
     for signal_number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(signal_number, lambda *_details: console.cancel())

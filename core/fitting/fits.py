@@ -145,7 +145,7 @@ class Fits:
         beyond = self.is_extrapolated.sum(axis=0)
         if beyond.any():
             counts = ", ".join(
-                f"{count:,} of state {state}" for state, count in enumerate(beyond, 1) if count
+                f"state {state} ({counted(count, 'curve')})" for state, count in enumerate(beyond, 1) if count
             )
             notes.warn(
                 f"Medians outside the shaking of the data, and so extrapolated: {counts}. Trust those curves "

@@ -13,7 +13,7 @@ from ..feedback import Notes, Progress, no_progress
 from ..fragility.hazus import parse_code
 from ..fragility.library import HAZUS_STATES, numbered_states
 from ..names import counted, listed
-from ..simulation.ensemble import Ensemble
+from ..simulation.ensemble import SIMULATED, Ensemble, doubt_unit
 from .cloud import fit_cloud
 from .fits import Fits
 from .observations import Counts, Observations, Runs, Survey
@@ -83,6 +83,7 @@ def fit_fragility(
     notes.extend(evidence.notes)
     if capacity_beta and method != CLOUD:
         raise InputError("The capacity's β (--capacity-beta) serves cloud analysis alone. Leave it out.")
+    doubt_unit(float(np.median(data.im)), evidence.measure, evidence.name, notes)
     is_hazus = False
     if isinstance(data, Runs):
         is_hazus = isinstance(thresholds, str) or not thresholds
@@ -107,7 +108,7 @@ def fit_fragility(
     elif isinstance(data, Survey):
         fits, wording = fit_survey(data, progress), "maximum likelihood on ordered states"
     notes.say(f"Method: {wording}" + (f", with a capacity β of {capacity_beta:g}." if capacity_beta else "."))
-    if evidence.drift_limits and not capacity_beta:
+    if SIMULATED in evidence.nature and not capacity_beta:
         notes.warn(
             "β holds only the scatter between simulated earthquakes, and takes each model and threshold as "
             "exact, so severe damage is understated. In cloud analysis, add their uncertainty "
@@ -182,4 +183,9 @@ def _note_runs(runs: Runs, limits: Floats, is_hazus: bool, method: str, notes: N
         notes.warn(
             f"The response reaches {largest:.3g}, against a last threshold of {limits.max():g}. Check that "
             "both are in one unit (a drift is a ratio, not per cent), and mark collapses (--collapse-edp)."
+        )
+    elif largest < limits.min():
+        notes.warn(
+            f"No run that survived reaches any threshold: the largest response is {largest:.3g}, against "
+            f"{limits.min():g}. Check that both are in one unit (a drift is a ratio, not per cent)."
         )

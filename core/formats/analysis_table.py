@@ -178,8 +178,8 @@ def _stripes(table: Table, base: Observations, columns: list[str], count: str | 
             table,
             column,
             _whole(values, most),
-            "Give how many reach that state or worse: at most the number of runs (--count-field), or the "
-            "count of the milder state",
+            "Give a whole number, of those that reach that state or worse: at most the number of runs "
+            "(--count-field), or the count of the milder state",
         )
     table.notes.say(f"Failures are {listed(columns)}, out of {count or 'one a row'}.")
     return Counts(base.names, base.group, base.im, trials, np.column_stack(failures))
@@ -202,6 +202,25 @@ def _holds_states(table: Table, column: str) -> bool:
     return bool((_whole(_states(table, column), MOST_STATES) | _is_blank(table, column)).all())
 
 
+def _check_scale(table: Table, column: str, states: Floats, kept: Flags) -> None:
+    """A code such as 9 for unknown would be fitted as the worst damage."""
+    present = np.unique(states[kept])
+    if len(leaps := np.flatnonzero(np.diff(present) > 2)):
+        below = present[leaps[0]]
+        _require(
+            table,
+            column,
+            ~kept | (states <= below),
+            f"No row has state {below + 1:g} or {below + 2:g}. If this is a code for unknown, leave the cell "
+            "empty; otherwise number the states without gaps",
+        )
+    if absent := [f"{state:g}" for state in np.setdiff1d(np.arange(present.max()), present)]:
+        table.notes.warn(
+            f"No row of {table.name} has state {listed(absent)}. Check that '{column}' counts from 0, for no "
+            "damage, and holds no code for unknown."
+        )
+
+
 def _survey(table: Table, base: Observations, column: str, count: str | None) -> Survey:
     states, is_blank = _states(table, column), _is_blank(table, column)
     _require(
@@ -222,6 +241,7 @@ def _survey(table: Table, base: Observations, column: str, count: str | None) ->
             f"{counted(int((~is_usable).sum()), 'row')} with no state, or no shaking above 0, left out; the "
             f"first is {table.where(int(np.argmin(is_usable)))}."
         )
+    _check_scale(table, column, states, kept)
     table.notes.say(
         f"The damage state is '{column}'" + (f", for '{count}' buildings a row." if count else ".")
     )

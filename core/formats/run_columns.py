@@ -73,6 +73,11 @@ def collapse_flags(table: Table, column: str) -> Flags:
                 f"{table.where(int(np.argmax(which == index)))}: '{column}' holds '{cells[index]}'. "
                 "Give 1 for a collapse and 0 for none."
             )
+    if {-1, 0, 1} <= set(codes):
+        table.notes.warn(
+            f"{table.name}: '{column}' mixes 1, 0 and −1, and both 1 and −1 count as collapses. If −1 means "
+            "none, write it as 0."
+        )
     return (~np.isnan(codes) & (codes != (0 if 0 in codes else -1)))[which]
 
 

@@ -43,7 +43,9 @@ def reading_columns(
 ) -> dict[str, ReadingColumn]:
     """Return the column of each measure in a table of stations."""
     matches = [match for match in map(_LOGARITHM.fullmatch, names) if match]
-    if matches and not choices.value_column:
+    if choices.value_column:
+        matches = [match for match in matches if match[0].casefold() == choices.value_column.casefold()]
+    if matches:
         # The geometric mean comes last, and so wins.
         matches.sort(key=lambda match: match["component"].lower() == "geom")
         measures = (find_measure(f"SA_{match['period']}" if match["period"] else "PGA") for match in matches)

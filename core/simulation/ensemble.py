@@ -78,17 +78,22 @@ class Ensemble:
             f"{counted(len(self.scenarios), 'scenario')}; {self.measure} from {self.im.min():.3g} to "
             f"{self.im.max():.3g} {self.unit}, median {median:.3g}."
         )
-        if median > _IMPLAUSIBLE_MEDIANS[self.unit]:
-            notes.warn(
-                f"The median {self.measure} of {self.name} is {median:.3g} {self.unit}. Check its unit "
-                "(--unit)."
-            )
+        doubt_unit(median, self.measure, self.name, notes)
         if self.collapsed is not None and self.collapsed.any():
             notes.say(
                 f"{int(self.collapsed.sum()):,} of {self.collapsed.size:,} runs collapsed, in "
-                f"{int(self.collapsed.any(axis=1).sum()):,} buildings. Their response is only a lower bound."
+                f"{counted(int(self.collapsed.any(axis=1).sum()), 'building')}. Their response is only a "
+                "lower bound."
             )
         return notes
+
+
+def doubt_unit(median: float, measure: str, name: str, notes: Notes) -> None:
+    """Warn if a median of shaking, in the measure's working unit, is too high to be real."""
+    if median > _IMPLAUSIBLE_MEDIANS[unit := working_unit(measure)]:
+        notes.warn(
+            f"The median {measure or 'shaking'} of {name} is {median:.3g} {unit}. Check its unit (--unit)."
+        )
 
 
 def require_size(sites: int, scenarios: int, name: str) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..feedback import Notes, Progress, no_progress, progress_between
-from ..names import counted
+from ..names import counted, listed
 from ..shaking.rupture import Rupture, magnitude_of_area
 from .campaign import Campaign, Outcome, code_digest, digest
 from .greens import TIME_STEP, Crust, motion_seconds
@@ -28,6 +28,16 @@ CHECKED_MAGNITUDES, CHECKED_DISTANCE_KM = (6.0, 7.5), 50.0
 _FURTHEST_KM = 400.0
 # For progress: what making one place's motion and one node's costs, in storeys.
 _PLACE_WORK, _NODE_WORK = 3, 80
+
+
+def require_in_reach(rupture: Rupture, lon: Floats, lat: Floats, ids: Sequence[object]) -> None:
+    distance = rupture.distance(lon, lat)
+    if far := [str(ids[row]) for row in np.flatnonzero(distance > _FURTHEST_KM)]:
+        raise InputError(
+            f"Motions are simulated only within {_FURTHEST_KM:g} km of {rupture.name}, and {len(far):,} of "
+            f"{len(ids):,} buildings lie beyond, up to {distance.max():,.0f} km: {listed(far)}. Check the "
+            "coordinates (longitude comes first), or filter these out."
+        )
 
 
 @dataclass(frozen=True)
@@ -52,17 +62,13 @@ class FaultCampaign(Campaign):
                 )
         if len({round(magnitude, 3) for magnitude in self.magnitudes}) < len(self.magnitudes):
             raise InputError("A magnitude is given twice (--magnitudes). For more of each, raise --phases.")
-        distance = self._distances()
-        if distance.max() > _FURTHEST_KM:
-            raise InputError(
-                f"Buildings lie up to {distance.max():,.0f} km from {self.rupture.name}, and motions are "
-                f"simulated only within {_FURTHEST_KM:g} km. Check the coordinates: longitude comes first."
-            )
+        require_in_reach(self.rupture, *self.rupture.frame.to_degrees(self.places), range(len(self.places)))
 
     def notes(self) -> Notes:
         notes, rupture, largest = Notes(), self.rupture, max(self.magnitudes)
+        span = f"s {min(self.magnitudes):g} to" if len(self.magnitudes) > 1 else ""
         notes.say(
-            f"Source: {rupture}. Magnitudes {min(self.magnitudes):g} to {largest:g}: {len(self.magnitudes)} "
+            f"Source: {rupture}. Magnitude{span} {largest:g}: {len(self.magnitudes)} "
             f"× {self.phases} scenarios from seed {self.seed}, at a median stress of "
             f"{self.crust.stress_bars:g} bar."
         )

@@ -68,7 +68,7 @@ def encoding_parameter() -> declare.Parameter:
 
 
 def curve_parameters() -> Iterator[declare.Parameter]:
-    yield declare.file(
+    yield declare.any_layer(
         "FRAGILITY",
         tr("Fragility curves"),
         tr("A ShakeWise or SimCenter table, or OpenQuake NRML. By default, the Hazus building curves."),
@@ -206,6 +206,8 @@ def open_matcher(job: Job, library: Library | None = None) -> Matcher:
 
 def _library(job: Job) -> Library:
     source = job.inputs.get("FRAGILITY")
+    if job.literal_number("FRAGILITY") is not None:
+        raise job.refusal("FRAGILITY")
     if source is None:
         return hazus_library()
     if isinstance(source, Path) and source.suffix.lower() in NRML_SUFFIXES:

@@ -32,6 +32,9 @@ from .inventory import encoding_parameter
 from .job import Job
 from .source import read_source, source_parameters
 
+# No one earthquake shakes so long a stretch of latitude.
+_DOUBTFUL_DEGREES = 15
+
 
 class MapScenario(Algorithm):
     NAME = "scenario"
@@ -59,7 +62,7 @@ class MapScenario(Algorithm):
         )
         yield declare.number(
             "RAKE",
-            tr("Rake"),
+            tr("Rake (degrees)"),
             tr("In degrees: 0 is strike-slip, 90 reverse and -90 normal."),
             minValue=-180,
             maxValue=360,
@@ -148,6 +151,9 @@ class MapScenario(Algorithm):
         scenario = Scenario(rupture, model, vs30, _stations(job), progress_between(job.progress, 0.1, 0.2))
         job.tell(scenario.notes)
         extent = Extent(*job.places["EXTENT"]) if "EXTENT" in job.places else extent_around(scenario.rupture)
+        if "EXTENT" in job.places and extent.north - extent.south > _DOUBTFUL_DEGREES:
+            job.notes.warn(f"The extent is {extent}. Check its order (--extent): xmin,xmax,ymin,ymax.")
+            job.tell()
         cells = Cells.over(extent, (job.number("CELL_SIZE") or 0) / 1000)
         shaking = map_scenario(scenario, cells, progress_between(job.progress, 0.2, 0.9))
         job.tell(shaking.notes)

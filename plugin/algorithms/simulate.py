@@ -27,7 +27,12 @@ from ...core.simulation.campaign import Campaign
 from ...core.simulation.checkpoints import Checkpoints
 from ...core.simulation.cluster import Cluster
 from ...core.simulation.ensemble import Ensemble
-from ...core.simulation.fault_campaign import DEFAULT_MAGNITUDES, DEFAULT_PHASES, FaultCampaign
+from ...core.simulation.fault_campaign import (
+    DEFAULT_MAGNITUDES,
+    DEFAULT_PHASES,
+    FaultCampaign,
+    require_in_reach,
+)
 from ...core.simulation.greens import Crust
 from ...core.simulation.record_campaign import RecordCampaign
 from ...core.simulation.running import Simulation, duration_text, run_here
@@ -235,6 +240,7 @@ def _stock(job: Job, assets: Features, progress: Progress) -> tuple[Stock, str]:
 def _fault_campaign(job: Job, stock: Stock) -> Campaign:
     refuse_unused(job, ("SCALES", "UNIT", "TIME_STEP"), "No records (--records) were given.")
     rupture = read_source(job)
+    require_in_reach(rupture, stock.lon, stock.lat, stock.ids)
     stress, sigma, kappa = (float(job.number(name) or 0) for name in ("STRESS_DROP", "STRESS_SIGMA", "KAPPA"))
     return FaultCampaign(
         stock.buildings,

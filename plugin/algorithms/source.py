@@ -44,12 +44,12 @@ def source_parameters() -> Iterator[declare.Parameter]:
         )
     )
     yield declare.number(
-        "DIP", tr("Dip"), tr("From 1 to 90 degrees; by default 90."), minValue=1, maxValue=90
+        "DIP", tr("Dip (degrees)"), tr("From 1 to 90 degrees; by default 90."), minValue=1, maxValue=90
     )
     yield declare.number(
         "DEPTH",
         tr("Depth (km)"),
-        tr("Of a trace's lower edge, by default 15; or of a hypocentre, by default 10."),
+        tr("Of a trace's lower edge, by default 15; or of a hypocentre, by default 10. From 0 to 700."),
         minValue=0,
         maxValue=700,
     )
@@ -64,13 +64,13 @@ def source_parameters() -> Iterator[declare.Parameter]:
             declare.number(
                 "TOP_DEPTH",
                 tr("Top depth (km)"),
-                tr("Of a trace's upper edge; by default 0."),
+                tr("Of a trace's upper edge, from 0 to 700; by default 0."),
                 minValue=0,
                 maxValue=700,
             ),
             declare.number(
                 "STRIKE",
-                tr("Strike"),
+                tr("Strike (degrees)"),
                 tr(
                     "From 0 to 360 degrees. It gives an epicentre a fault plane of the magnitude's usual "
                     "size."

@@ -70,7 +70,7 @@ def rupture_from_layer(features: Features, given: Mapping[str, float]) -> Ruptur
         raise InputError(f"{features.name} has no features. Check its filter or selection.")
     if fields:
         features.notes.say(
-            f"The fault takes {listed(fields.values())} from its fields, where they are filled."
+            f"The fault's fields {listed(fields.values())} are read, unless a flag replaces them."
         )
     if len(traces) > 1:
         features.notes.warn(

@@ -18,6 +18,7 @@ from ...core.fragility.exceedance import mixture_values
 from ...core.record import DamageRecord
 from ...core.shaking.measures import shifted, working_unit
 from ..compat import tr
+from .text import literal
 
 _FONT_POINTS = 8
 
@@ -89,6 +90,6 @@ def _draw_states(
         )
     axes.set_yticks(rows)
     # A pair of dollar signs would be read as mathematics.
-    axes.set_yticklabels([name.replace("$", r"\$") for name in names])
+    axes.set_yticklabels([literal(name) for name in names])
     axes.set(xlim=(0, 1.25), xticks=[], ylim=(len(names) - 0.4, -0.6))
     axes.set_title(tr("Chance of each state here"), color=ink, fontsize=_FONT_POINTS, loc="left")

@@ -17,6 +17,7 @@ from ...core.fitting.observations import Runs, observed_shares
 from ...core.shaking.measures import working_unit
 from ..compat import tr
 from ..layers.renderers import ramp_colors
+from .text import literal
 
 _MOST_GROUPS = 6
 _FONT_POINTS = 8
@@ -42,7 +43,7 @@ def fit_figure(curves: FittedCurves) -> Figure:
         kind = f" ({evidence.classes[group]})" if evidence.id_field and evidence.classes else ""
         name = textwrap.shorten(fits.names[group] + kind, 60, placeholder="…")
         panels[0].set_title(
-            _literal(f"{name}, n = {fits.points[group]:,.0f}"), loc="left", fontsize=_FONT_POINTS + 1
+            literal(f"{name}, n = {fits.points[group]:,.0f}"), loc="left", fontsize=_FONT_POINTS + 1
         )
         for axes in panels:
             axes.set_xlabel(shaking, fontsize=_FONT_POINTS)
@@ -50,7 +51,7 @@ def fit_figure(curves: FittedCurves) -> Figure:
             axes.spines["top"].set_visible(False)
             axes.spines["right"].set_visible(False)
     figure.suptitle(
-        _literal(_title(curves, len(groups), round(13 * figure.get_figwidth()))), fontsize=_FONT_POINTS + 1
+        literal(_title(curves, len(groups), round(13 * figure.get_figwidth()))), fontsize=_FONT_POINTS + 1
     )
     return figure
 
@@ -137,8 +138,3 @@ def _draw_curves(axes: Axes, curves: FittedCurves, group: int, colors: Sequence[
         columnspacing=1,
         handlelength=1,
     )
-
-
-def _literal(text: str) -> str:
-    """A pair of dollar signs would be read as mathematics."""
-    return text.replace("$", r"\$")
