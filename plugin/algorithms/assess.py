@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
 from ...core.damage import result_fields
+from ...core.errors import InputError
 from ...core.feedback import progress_between
 from ...core.fragility.assessment import assess
 from ...core.fragility.matching import Matcher
@@ -65,6 +66,8 @@ class Assess(Algorithm):
         job.tell(assets.notes)
         fields = inventory.chosen_fields(job, assets, matcher.library)
         shaking = read_shaking(job, assets, progress_between(job.progress, 0.1, 0.15))
+        if job.text("EVENT") not in ("", shaking.event):
+            raise InputError(f"{shaking.name} does not hold several events. Leave the event (--event) out.")
         if shaking.coverage.extent is not None:
             assets.require_geometry()
         layout = ResultLayout(assets, result_fields(matcher.library.states, matcher.most_measures), job.notes)

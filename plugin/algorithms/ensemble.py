@@ -20,13 +20,14 @@ def is_ensemble_path(path: Path) -> bool:
     return path.is_dir() or path.suffix.lower() == ".npz"
 
 
-def ensemble_parameters() -> Iterator[declare.Parameter]:
+def ensemble_parameters(*, optional: bool = False) -> Iterator[declare.Parameter]:
     yield declare.file(
         "ENSEMBLE",
         tr("Ensemble"),
         tr(
             "The .npz of simulate, a long table, an R2D EventGrid.csv or its folder, or OpenQuake's gmf-data."
         ),
+        optional=optional,
     )
     yield declare.text(
         "IMT", tr("Measure"), tr("PGA, PGV or SA(T): which to take, or what a field holds that does not say.")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -22,7 +21,6 @@ from ..compat import tr
 from ..layers.batch import Batch
 from ..layers.features import Features
 from ..layers.inputs import open_table
-from ..layers.provenance import describe, notes_text
 from ..layers.writers import Schema
 from . import parameters as declare
 from .base import Algorithm
@@ -32,7 +30,6 @@ from .job import Job
 from .output import Output
 from .source import refuse_unused
 
-_PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 _OTHER_TABLES = ("STATE_FIELD", "FAILURES_FIELD", "COUNT_FIELD", "CLASS_FIELD", "COLLAPSE_EDP")
 
 
@@ -82,7 +79,7 @@ class FitFragility(Algorithm):
                 "each class's Hazus drift limits."
             ),
         )
-        yield from ensemble_parameters()
+        yield from ensemble_parameters(optional=True)
         yield from map(
             declare.advanced,
             (
@@ -130,12 +127,10 @@ class FitFragility(Algorithm):
             ),
         )
         yield declare.sink(tr("Curves"), tr("A .csv or a .gpkg."))
-        yield declare.file_output(
+        yield declare.picture_output(
             "PLOT",
             tr("Plot"),
             tr("A .png, .pdf or .svg. By default, NAME_plot.png beside the curves."),
-            tr("PNG (*.png);;PDF (*.pdf);;SVG (*.svg)"),
-            optional=True,
         )
         yield declare.file_output(
             "NRML", tr("NRML"), tr("The curves as an .xml for OpenQuake."), tr("NRML (*.xml)"), optional=True
@@ -152,9 +147,7 @@ class FitFragility(Algorithm):
         from ..reports.fit_chart import fit_figure
 
         output, nrml = job.output("OUTPUT"), job.file_output("NRML", (".xml",))
-        plot = job.file_output("PLOT", _PLOT_SUFFIXES)
-        if plot is None and output.path is not None:
-            plot = job.checked(output.path.with_name(f"{output.path.stem}_plot.png"))
+        plot = job.picture_output("PLOT", beside=output)
         text = job.text("THRESHOLDS")
         thresholds = (
             "" if text.casefold() == "hazus" else text if text[:1].isalpha() else job.numbers("THRESHOLDS")
@@ -226,8 +219,7 @@ def _evidence(job: Job, progress: Progress) -> Evidence:
 def _write_table(job: Job, output: Output, curves: FittedCurves) -> None:
     columns, evidence = fitted_columns(curves), curves.evidence
     title = f"Curves fitted to {evidence.name}" + (f" [{evidence.nature}]" if evidence.nature else "")
-    metadata = describe(title, notes_text(job.notes), evidence.nature)
-    metadata.setHistory([json.dumps(job.provenance(), ensure_ascii=False)])
+    metadata = job.metadata(title, evidence.nature)
     schema, count = (
         Schema.of_table({name: kind for name, (kind, _) in columns.items()}),
         curves.fits.status.size,

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import (
+    QgsLayerMetadata,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingParameterDefinition,
+    QgsProcessingParameterNumber,
 )
 
 from ...core.errors import CancelledError, InputError
@@ -21,6 +24,7 @@ from ..about import now, versions
 from ..layers.inputs import Input, capture, file_of, source_of, static_value
 from ..layers.output import Dresser, FileTarget
 from ..layers.places import extent_of, point_of
+from ..layers.provenance import describe, notes_text
 from .output import Output, ask_to_load, dress_on_loading
 
 LAYER_PARAMETER_TYPES = ("source", "layer", "file")
@@ -97,10 +101,14 @@ class Job:
             return definition.defaultValue()
         # QGIS lets any text through as an optional number.
         number = parse_number(str(value))
-        is_fraction = isinstance(definition.defaultValue(), int) and number % 1
+        is_fraction = definition.dataType() == QgsProcessingParameterNumber.Type.Integer and number % 1
         if is_fraction or not definition.minimum() <= number <= definition.maximum():
             raise self.refusal(name)
         return number
+
+    def whole_number(self, name: str) -> int | None:
+        number = self.number(name)
+        return None if number is None else int(number)
 
     def numbers(self, name: str) -> list[float]:
         numbers = [parse_number(text) for text in self.texts(name)]
@@ -149,9 +157,12 @@ class Job:
         return settings
 
     def progress(self, fraction: float) -> None:
+        self.check_cancelled()
+        self.feedback.setProgress(100 * fraction)
+
+    def check_cancelled(self) -> None:
         if self.feedback.isCanceled():
             raise CancelledError
-        self.feedback.setProgress(100 * fraction)
 
     def tell(self, notes: Iterable[Note] = ()) -> None:
         """Add notes, and pass on all that the user has not yet seen."""
@@ -185,6 +196,13 @@ class Job:
             )
         return self.checked(path)
 
+    def picture_output(self, name: str, beside: Output | None = None) -> Path | None:
+        """Return the path of a chart. With `beside`, it is by default a PNG named after that file."""
+        path = self.file_output(name, (".png", ".pdf", ".svg"))
+        if path is None and beside is not None and beside.path is not None:
+            return self.checked(beside.path.with_name(f"{beside.path.stem}_{name.lower()}.png"))
+        return path
+
     def load_on_completion(self, name: str, source: str, dress: Dresser) -> None:
         """Have Processing load a file that we wrote ourselves, if the user asked for that."""
         ask_to_load(self.context, self._parameters[name], name, source, Path(source).stem)
@@ -201,6 +219,12 @@ class Job:
     @property
     def report(self) -> str:
         return "\n".join(note.text for note in self.notes)
+
+    def metadata(self, title: str, nature: str) -> QgsLayerMetadata:
+        """Return an output layer's title, with the notes so far and the provenance."""
+        metadata = describe(title, notes_text(self.notes), nature)
+        metadata.setHistory([json.dumps(self.provenance(), ensure_ascii=False)])
+        return metadata
 
     def provenance(self) -> dict[str, Any]:
         """Return what was run, on what, with what and when, as plain JSON values."""

@@ -46,6 +46,13 @@ class Output:
         """The file, unless the output is temporary or in a database."""
         return self._target.path if self._target else None
 
+    def would_clash(self, other: Output) -> bool:
+        """Only differently named layers of a GeoPackage can share a file."""
+        ours, theirs = self._target, other._target
+        if ours is None or theirs is None or ours.path != theirs.path:
+            return False
+        return not (ours.shares_file and theirs.shares_file and ours.layer_name != theirs.layer_name)
+
     def check(self, inputs: Sequence[str], open_layers: Sequence[str]) -> None:
         self._inputs = inputs
         if self._target is not None:

@@ -43,8 +43,8 @@ def any_layer(name: str, label: str, help_text: str) -> Parameter:
     return explained(QgsProcessingParameterMapLayer(name, label, optional=True), help_text)
 
 
-def file(name: str, label: str, help_text: str) -> Parameter:
-    return explained(QgsProcessingParameterFile(name, label, optional=True), help_text)
+def file(name: str, label: str, help_text: str, *, optional: bool = True) -> Parameter:
+    return explained(QgsProcessingParameterFile(name, label, optional=optional), help_text)
 
 
 def field(name: str, label: str, help_text: str, parent: str) -> Parameter:
@@ -83,6 +83,24 @@ def crs(name: str, label: str, help_text: str) -> Parameter:
 
 def sink(label: str, help_text: str) -> Parameter:
     return explained(QgsProcessingParameterFeatureSink("OUTPUT", label), help_text)
+
+
+def further_sink(name: str, label: str, help_text: str) -> Parameter:
+    """One that is made only if asked for."""
+    parameter = QgsProcessingParameterFeatureSink(name, label, optional=True, createByDefault=False)
+    return explained(parameter, help_text)
+
+
+def whole_number(name: str, label: str, help_text: str, **limits: Any) -> Parameter:
+    """One without a default."""
+    kind = QgsProcessingParameterNumber.Type.Integer
+    return explained(QgsProcessingParameterNumber(name, label, kind, optional=True, **limits), help_text)
+
+
+def picture_output(name: str, label: str, help_text: str, *, by_default: bool = True) -> Parameter:
+    parameter = file_output(name, label, help_text, "PNG (*.png);;PDF (*.pdf);;SVG (*.svg)", optional=True)
+    parameter.setCreateByDefault(by_default)
+    return parameter
 
 
 def file_output(

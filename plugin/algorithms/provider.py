@@ -12,6 +12,8 @@ from .demo_city import DemoCity
 from .fit_fragility import FitFragility
 from .import_table import ImportTable
 from .match_classes import MatchClasses
+from .place_sensors import PlaceSensors
+from .reconstruct import Reconstruct
 from .scenario import MapScenario
 from .simulate import Simulate
 
@@ -20,6 +22,8 @@ ALGORITHMS = (
     MapScenario,
     Simulate,
     FitFragility,
+    PlaceSensors,
+    Reconstruct,
     ConvertEnsemble,
     MatchClasses,
     ImportTable,

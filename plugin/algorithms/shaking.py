@@ -66,6 +66,7 @@ def shaking_parameters() -> Iterator[declare.Parameter]:
                 tr("Uncertainty"),
                 tr("An uncertainty.xml not beside its grid, or a raster of σ."),
             ),
+            declare.text("EVENT", tr("Event"), tr("Which one, of a reconstruction that holds several.")),
             declare.text("SIGMA_FIELD", tr("σ field or band"), tr("Where its name does not tell.")),
             declare.switch(
                 "TO_GEOMEAN",
@@ -124,6 +125,7 @@ def read_shaking(job: Job, assets: Features, progress: Progress) -> ShakingField
         job.crs("SHAKING_CRS"),
         job.number("MAX_DISTANCE") or 0.0,
         job.text("ENCODING"),
+        job.text("EVENT"),
     )
     shaking = open_shaking(request, assets, progress)
     shaking.between_share = job.number("BETWEEN_SHARE") or 0.0

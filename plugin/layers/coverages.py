@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 
+from ...core.arrays import Flags
 from ...core.errors import InputError
 from ...core.feedback import Progress
 from ...core.names import counted
@@ -27,9 +28,14 @@ def require_points_or_polygons(features: Features, content: str) -> None:
 
 
 def layer_coverage(
-    features: Features, names: Sequence[str], max_distance_km: float, crs_flag: str, progress: Progress
+    features: Features,
+    names: Sequence[str],
+    max_distance_km: float,
+    crs_flag: str,
+    progress: Progress,
+    wanted: Flags | None = None,
 ) -> Coverage:
-    """Return these fields of the features. What is left out is added to the features' notes."""
+    """Return these fields of the features. `wanted` chooses among them; those with no place are noted."""
     is_points = features.geometry_type == QgsWkbTypes.GeometryType.PointGeometry
     parts = []
     polygons: list[QgsGeometry] = []
@@ -38,11 +44,12 @@ def layer_coverage(
         if not is_points:
             polygons += map(geometry_of, batch.wkbs)
     lon, lat, *values = np.hstack([np.empty((2 + len(names), 0)), *parts])
-    is_placed = ~np.isnan(lon)
+    wanted = np.ones(len(lon), bool) if wanted is None else wanted
+    is_placed = wanted & ~np.isnan(lon)
     if not is_placed.any():
         raise InputError(f"No feature of {features.name} has a place on Earth. Check its CRS ({crs_flag}).")
-    if not is_placed.all():
-        features.notes.warn(f"{features.name}: {counted(int((~is_placed).sum()))} with no place, left out.")
+    if nowhere := int((wanted & ~is_placed).sum()):
+        features.notes.warn(f"{features.name}: {counted(nowhere)} with no place, left out.")
     columns = {name: column[is_placed] for name, column in zip(names, values)}
     if not is_points:
         return PolygonCoverage(

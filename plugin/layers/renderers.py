@@ -75,7 +75,7 @@ def style_damage(layer: QgsVectorLayer, states: Sequence[str], style: DamageStyl
     # A rule with no symbol draws nothing, and titles the legend.
     root.appendChild(QgsRuleBasedRenderer.Rule(None, filterExp="FALSE", label=legend_title(states, style)))
     for rank, (color, (label, condition)) in enumerate(zip(ramp_colors(len(classes)), classes)):
-        symbol = _symbol(layer.geometryType(), color)
+        symbol = graded_symbol(layer.geometryType(), color)
         symbol.symbolLayer(0).setRenderingPass(rank)
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, filterExp=condition, label=label))
     missing = _not_assessed_symbol(layer.geometryType())
@@ -122,7 +122,7 @@ def _classes(states: Sequence[str], style: DamageStyle) -> list[tuple[str, str]]
     ]
 
 
-def _symbol(geometry_type: object, color: QColor) -> QgsSymbol:
+def graded_symbol(geometry_type: object, color: QColor) -> QgsSymbol:
     edge = color.darker(170).name()
     # The palest classes need a little more weight to show on white.
     shade = color.darker(115) if color.lightnessF() > 0.8 else color
@@ -134,8 +134,8 @@ def _symbol(geometry_type: object, color: QColor) -> QgsSymbol:
         )
         # From afar the outline is the building, so it takes the fill's colour and enough width to be seen.
         far = f"@map_scale > {_CITY_SCALE}"
-        _define(symbol, "StrokeColor", f"if({far}, '{shade.name()}', '{edge}')")
-        _define(symbol, "StrokeWidth", f"if({far}, 0.35, 0.2)")
+        define(symbol.symbolLayer(0), "StrokeColor", f"if({far}, '{shade.name()}', '{edge}')")
+        define(symbol.symbolLayer(0), "StrokeWidth", f"if({far}, 0.35, 0.2)")
         return symbol
     symbol = QgsMarkerSymbol.createSimple(
         {
@@ -146,8 +146,10 @@ def _symbol(geometry_type: object, color: QColor) -> QgsSymbol:
             "size": "2.6",
         }
     )
-    _define(symbol, "Size", "clamp(1.1, 3.4 * sqrt(3000 / @map_scale), 3.4)")
-    _define(symbol, "StrokeColor", f"if(@map_scale > {_CITY_SCALE}, '{shade.name()}', '{edge}')")
+    define(symbol.symbolLayer(0), "Size", "clamp(1.1, 3.4 * sqrt(3000 / @map_scale), 3.4)")
+    define(
+        symbol.symbolLayer(0), "StrokeColor", f"if(@map_scale > {_CITY_SCALE}, '{shade.name()}', '{edge}')"
+    )
     return symbol
 
 
@@ -161,6 +163,6 @@ def _not_assessed_symbol(geometry_type: object) -> QgsSymbol:
     return QgsMarkerSymbol.createSimple({**outline, "name": "cross2", "size": "2"})
 
 
-def _define(symbol: QgsSymbol, name: str, expression: str) -> None:
+def define(part: QgsSymbolLayer, name: str, expression: str) -> None:
     key = getattr(QgsSymbolLayer.Property, f"Property{name}")
-    symbol.symbolLayer(0).setDataDefinedProperty(key, QgsProperty.fromExpression(expression))
+    part.setDataDefinedProperty(key, QgsProperty.fromExpression(expression))

@@ -18,6 +18,7 @@ from ...core.shaking.points import DEFAULT_MAX_DISTANCE_KM
 from .coverages import layer_coverage, require_points_or_polygons
 from .features import Features
 from .inputs import Input, open_features, source_of
+from .labelled_shaking import labels_of
 from .raster import Raster
 
 
@@ -31,6 +32,7 @@ class ShakingRequest:
     crs: QgsCoordinateReferenceSystem
     max_distance_km: float = DEFAULT_MAX_DISTANCE_KM
     encoding: str = ""
+    event: str = ""
 
 
 def open_shaking(request: ShakingRequest, assets: Features, progress: Progress = no_progress) -> ShakingField:
@@ -74,8 +76,8 @@ def _from_own_fields(assets: Features, choices: ColumnChoices) -> ShakingField:
             "No shaking was given. Give a ShakeMap, a raster, a layer or one value (--shaking), "
             "or the field of the assets that holds it (--im-field)."
         )
-    plan = plan_columns(assets.name, dict.fromkeys(assets.fields.names(), ""), choices)
-    return plan.field(OwnValues())
+    label = labels_of(assets, choices, None)
+    return label.applied_to(plan_columns(assets.name, label.units, label.choices).field(OwnValues()))
 
 
 def _from_raster(raster: Raster, request: ShakingRequest) -> ShakingField:
@@ -114,10 +116,13 @@ def _from_raster(raster: Raster, request: ShakingRequest) -> ShakingField:
 def _from_layer(features: Features, request: ShakingRequest, progress: Progress) -> ShakingField:
     features.settle_geometry(request.crs, "--shaking-crs")
     require_points_or_polygons(features, "shaking")
-    plan = plan_columns(features.name, dict.fromkeys(features.fields.names(), ""), request.choices)
+    label = labels_of(features, request.choices, request.event)
+    plan = plan_columns(features.name, label.units, label.choices)
     field = plan.field(
-        layer_coverage(features, plan.columns, request.max_distance_km, "--shaking-crs", progress)
+        layer_coverage(
+            features, plan.columns, request.max_distance_km, "--shaking-crs", progress, label.wanted
+        )
     )
     field.files, field.nature = [features.source], features.nature
     field.notes.extend(features.notes)
-    return field
+    return label.applied_to(field)

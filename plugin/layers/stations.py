@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...core.errors import InputError
@@ -12,7 +14,13 @@ from ...core.shaking.stations import Stations, reading_columns
 from ...core.shaking.vs30 import VS30_NAMES, checked_vs30
 from .features import Features
 
-_ID_NAMES = ("station", "station_id", "station_code", "code", "station_name", "name")
+_ID_NAMES = ("station", "station_id", "station_code", "sensor", "sensor_id", "code", "station_name", "name")
+
+
+def station_id_field(names: Sequence[str], preferred: Sequence[str] = ()) -> str | None:
+    """A GeoPackage's `fid` only counts its rows, and could be mistaken for a site's id."""
+    others = [name for name in names if name.casefold() != "fid"]
+    return find_name(others, (*preferred, *_ID_NAMES)) or suggest_fields(others).get("id")
 
 
 def stations_from_layer(features: Features, choices: ColumnChoices) -> Stations:
@@ -20,7 +28,7 @@ def stations_from_layer(features: Features, choices: ColumnChoices) -> Stations:
     names = features.fields.names()
     columns = reading_columns(features.name, names, choices, features.notes)
     id_field, vs30_field = (
-        find_name(names, _ID_NAMES) or suggest_fields(names).get("id"),
+        station_id_field(names),
         find_name(names, VS30_NAMES),
     )
     ids, parts = [], []

@@ -146,3 +146,42 @@ def test_bad_input_is_refused_and_writes_nothing(tmp_path, last, flags, problem)
 def test_an_ensemble_without_response_is_refused(tmp_path):
     path = table(tmp_path, "id,lon,lat,scenario,im", [("a", 1, 2, number, 0.1) for number in range(5)])
     assert "holds shaking only" in refusal("fit-fragility", ensemble=path, thresholds="0.01")
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "thresholds", "warning"),
+    [
+        ("pga_g,drift", [(981 * im, edp) for im, edp in CLOUD], "0.01", "Check its unit"),
+        ("pga_g,drift", CLOUD, "0.4,1.2", "No run that survived reaches any threshold"),
+        (
+            "pga_g,drift,nature",
+            [(*row, "simulated") for row in CLOUD],
+            "0.01",
+            "severe damage is understated",
+        ),
+        (
+            "pga_g,drift,collapsed",
+            [(*row, code) for row, code in zip(CLOUD, (0, 0, 0, 0, -1, 1))],
+            "0.01",
+            "mixes",
+        ),
+    ],
+)
+def test_likely_mistakes_draw_a_warning(tmp_path, header, rows, thresholds, warning):
+    assert (
+        warning in run("fit-fragility", table=table(tmp_path, header, rows), thresholds=thresholds).warnings
+    )
+
+
+def test_a_code_for_unknown_is_not_fitted_as_the_worst_damage(tmp_path):
+    rows = [(im, grade) for (im, _), grade in zip(CLOUD, (0, 1, 0, 9, 2, 1))]
+    message = refusal("fit-fragility", table=table(tmp_path, "pga_g,state", rows), method="mle")
+    assert "'state' is 9. No row has state 3 or 4" in message
+
+
+def test_curves_in_a_temporary_layer_serve_assess(tmp_path):
+    fitted = run("fit-fragility", table=table(tmp_path, "pga_g,drift", CLOUD), thresholds="0.01")
+    assert run(assets=points((0, 0), name="runs"), fragility=fitted.layer, **SHAKING).column("status") == [
+        "ok"
+    ]
+    assert "--fragility" in refusal(assets=points((0, 0)), fragility="3", **SHAKING)

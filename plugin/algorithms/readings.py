@@ -1,0 +1,118 @@
+"""A job's sensor readings, in an ensemble's measure and unit."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.formats.readings import READING_COLUMNS, in_working_unit, require_measure, value_column
+from ...core.formats.shakemap_json import is_station_list, read_station_list
+from ...core.names import find_name, listed, require_name
+from ...core.sensors.reconstruction import Readings
+from ...core.sensors.snapshots import Snapshots
+from ...core.sensors.spots import Points
+from ..layers.sensor_inputs import read_points
+from ..layers.stations import station_id_field
+from .job import Job
+from .sensing import open_layer
+from .source import refuse_unused
+
+
+def open_readings(job: Job, snapshots: Snapshots, id_field: str) -> Readings:
+    """`id_field` is the field of the assets that the ensemble's ids came from."""
+    source = job.inputs["READINGS"]
+    if isinstance(source, Path) and is_station_list(source):
+        readings = _from_station_list(job, source, snapshots)
+    else:
+        readings = _from_table(job, snapshots, id_field)
+    if "SENSORS" in job.inputs:
+        readings = replace(readings, points=_placed(job, readings.points))
+    if not job.text("EVENT"):
+        return readings
+    rows = readings.events == job.text("EVENT")
+    if not rows.any():
+        events = listed(list(dict.fromkeys(readings.events))) or "none named"
+        raise InputError(
+            f"{readings.points.name} has no event '{job.text('EVENT')}' (--event). It has: {events}."
+        )
+    return Readings(
+        readings.points.take(rows),
+        readings.values[rows],
+        readings.sigmas[rows],
+        readings.events[rows],
+        readings.nature,
+    )
+
+
+def _from_station_list(job: Job, path: Path, snapshots: Snapshots) -> Readings:
+    refuse_unused(job, ("READINGS_UNIT", "ID_FIELD", "VALUE_FIELD"), "A station list's fields are fixed.")
+    stations = read_station_list(path)
+    if snapshots.measure not in stations.readings:
+        raise InputError(
+            f"{path.name} has no {snapshots.measure}, only {listed(stations.readings)}. Give other readings."
+        )
+    job.notes.extend(stations.notes)
+    points, values = (
+        Points(path.name, stations.ids, stations.lon, stations.lat),
+        stations.readings[snapshots.measure],
+    )
+    return Readings(
+        points, values, np.full(len(values), np.nan), np.full(len(values), "", object), stations.nature
+    )
+
+
+def _from_table(job: Job, snapshots: Snapshots, recorded: str) -> Readings:
+    features = open_layer(job, "READINGS", READING_COLUMNS)
+    owner, names = features.name, features.fields.names()
+    value, sigma = value_column(owner, names, job.text("VALUE_FIELD"), snapshots), find_name(names, ["sigma"])
+    spellings = {
+        "event": ("event", "event_id"),
+        "unit": ("unit",),
+        "measure": ("imt", "measure"),
+        "nature": ("nature",),
+    }
+    columns = {role: name for role, each in spellings.items() if (name := find_name(names, each))}
+    chosen = job.text("ID_FIELD")
+    id_field = require_name(names, chosen, owner) if chosen else station_id_field(names, (recorded, "id"))
+    table = read_points(features, id_field, list(filter(None, (value, sigma))), list(columns.values()))
+    job.notes.extend(features.notes)
+    blank = np.full(len(table.points), "", object)
+    event, unit, measure, nature = (table.texts.get(columns.get(role, ""), blank) for role in spellings)
+    require_measure(owner, value, measure.tolist(), snapshots)
+    values = in_working_unit(
+        owner,
+        value,
+        table.numbers[value],
+        unit.tolist(),
+        job.text("READINGS_UNIT"),
+        job.text("UNIT"),
+        snapshots,
+        job.notes,
+    )
+    sigmas = table.numbers[sigma] if sigma else np.full(len(values), np.nan)
+    return Readings(
+        table.points, values, sigmas, event, features.nature or listed(sorted(set(nature) - {""}))
+    )
+
+
+def _placed(job: Job, readings: Points) -> Points:
+    """Give readings without a place that of their sensor, which they name by either of its ids."""
+    layer = open_layer(job, "SENSORS")
+    layer.require_geometry()
+    names = layer.fields.names()
+    aliases = [name for name in [find_name(names, ["name"])] if name]
+    table = read_points(layer, station_id_field(names, ("id",)), texts=aliases)
+    sensors, rows = table.points, {}
+    for labels in (sensors.ids, *table.texts.values()):
+        rows.update({label: row for row, label in enumerate(labels) if label})
+    found = np.array([rows.get(name, -1) for name in readings.ids], int)
+    is_taken = (found >= 0) & np.isnan(readings.lon)
+    return Points(
+        readings.name,
+        np.where(is_taken, sensors.ids[found], readings.ids),
+        np.where(is_taken, sensors.lon[found], readings.lon),
+        np.where(is_taken, sensors.lat[found], readings.lat),
+    )

@@ -1,0 +1,87 @@
+"""The work of `reconstruct`, and its layer."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsVectorLayer
+
+from ...core.feedback import progress_between
+from ...core.names import counted
+from ...core.sensors.reconstruction import reconstruct
+from ...core.sensors.spots import SiteFinder
+from ..compat import tr
+from ..layers.provenance import mark_as_scenario
+from ..layers.ramps import Scale
+from ..layers.sensor_results import Fields, point_batches, point_schema, set_aliases, style_values
+from ..reports.site_maps import quantity_text
+from .job import Job
+from .placing import open_snapshots
+from .readings import open_readings
+from .sensing import method_of
+
+_OUTSIDE = "its readings lie outside what the ensemble covers"
+
+
+def write_reconstruction(job: Job) -> dict[str, Any]:
+    output = job.output("OUTPUT")
+    snapshots, id_field = open_snapshots(job, progress_between(job.progress, 0, 0.2))
+    readings = open_readings(job, snapshots, id_field)
+    finder, events = SiteFinder(snapshots, job.number("MAX_DISTANCE") or 0.0), set(readings.events)
+    # Real readings make a real event, even through a simulated prior; an invented city does not.
+    nature = readings.nature or ("synthetic" if "synthetic" in snapshots.nature else "")
+    fields, outside = _fields(has_events=len(events) > 1), 0
+    scales: dict[str, Scale] = {}
+
+    def dress(layer: QgsVectorLayer) -> None:
+        set_aliases(layer, fields)
+        layer.setMetadata(metadata)
+        if layer.isSpatial():
+            style_values(layer, "value", quantity_text(snapshots), scales)
+
+    with output.writing(point_schema(fields), dress) as writer:
+        progress = progress_between(job.progress, 0.2, 0.95)
+        for result in reconstruct(snapshots, readings, job.notes, method_of(job), finder, progress):
+            job.tell()
+            low, high = result.interval()
+            columns = {
+                "id": snapshots.ids,
+                "event": result.event,
+                "measure": snapshots.measure,
+                "unit": snapshots.unit,
+                "value": result.values,
+                "sigma": result.sigmas,
+                "lo": low,
+                "hi": high,
+                "reading": result.readings,
+                "basis": f"{counted(result.used, 'reading')} and a {snapshots.nature} ensemble",
+                "doubt": _OUTSIDE * result.is_outside,
+                "nature": nature,
+            }
+            for batch in point_batches(fields, snapshots.lon, snapshots.lat, columns):
+                job.check_cancelled()
+                writer.write(batch)
+            scales[result.event], outside = Scale.of_values(result.values), outside + result.is_outside
+        source = " ".join(filter(None, [readings.nature, readings.points.name]))
+        source += f", event {min(events)}" if len(events) == 1 and min(events) else ""
+        title = f"{snapshots.measure} reconstructed from {source} [{snapshots.nature} ensemble]"
+        metadata = mark_as_scenario(job.metadata(title, nature))
+    job.tell()
+    return {"OUTPUT": output.result, "EVENTS": len(scales), "OUTSIDE": outside, "REPORT": job.report}
+
+
+def _fields(*, has_events: bool) -> Fields:
+    return {
+        "id": (str, tr("Site")),
+        **({"event": (str, tr("Event"))} if has_events else {}),
+        "measure": (str, tr("Measure")),
+        "unit": (str, tr("Unit")),
+        "value": (float, tr("Median")),
+        "sigma": (float, tr("σ of its logarithm")),
+        "lo": (float, tr("90% interval, from")),
+        "hi": (float, tr("90% interval, to")),
+        "reading": (float, tr("Read here")),
+        "basis": (str, tr("Rests on")),
+        "doubt": (str, tr("In doubt because")),
+        "nature": (str, tr("If not a real event")),
+    }

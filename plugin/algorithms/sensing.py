@@ -1,0 +1,101 @@
+"""The parameters that `place-sensors` and `reconstruct` share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...core.roles import INVENTORY_COLUMNS
+from ...core.sensors.options import ESTIMATORS, MOST_MODES, POSTERIOR, RESPONSE, SHAKING, Method
+from ...core.shaking.points import DEFAULT_MAX_DISTANCE_KM
+from ..compat import tr
+from ..layers.features import Features
+from ..layers.inputs import open_features
+from . import parameters as declare
+from .ensemble import ensemble_parameters
+from .inventory import encoding_parameter
+from .job import Job
+
+
+def subject_parameters() -> Iterator[declare.Parameter]:
+    ensemble, *reading = ensemble_parameters()
+    yield ensemble
+    yield declare.choice(
+        "MEASURE",
+        tr("Quantity"),
+        tr("im is ground shaking, and edp is building drift."),
+        (SHAKING, RESPONSE),
+        SHAKING,
+    )
+    yield from map(declare.advanced, reading)
+
+
+def method_parameters() -> Iterator[declare.Parameter]:
+    yield from map(
+        declare.advanced,
+        (
+            declare.choice(
+                "ESTIMATOR",
+                tr("Estimator"),
+                tr("The posterior mean, or the pseudo-inverse of Tang et al."),
+                ESTIMATORS,
+                POSTERIOR,
+            ),
+            declare.whole_number(
+                "MODES",
+                tr("POD modes"),
+                tr("1 to {}. By default, cross-validation chooses.").format(MOST_MODES),
+                minValue=1,
+                maxValue=MOST_MODES,
+            ),
+            declare.number(
+                "SPATIAL_SHARE",
+                tr("Variogram's share"),
+                tr(
+                    "Of the prior's covariance, from 0 (POD alone) to 1. By default, cross-validation "
+                    "chooses."
+                ),
+                minValue=0,
+                maxValue=1,
+            ),
+            declare.number(
+                "NOISE",
+                tr("Sensor noise"),
+                tr("The standard deviation of ln(reading); 0 to 3."),
+                Method().noise,
+                minValue=0,
+                maxValue=3,
+            ),
+            declare.number(
+                "MAX_DISTANCE",
+                tr("Greatest distance to a site (km)"),
+                tr("Shaking that is read further than this from every site of the ensemble is left out."),
+                DEFAULT_MAX_DISTANCE_KM,
+                minValue=0,
+            ),
+            declare.crs(
+                "CRS", tr("CRS of tables"), tr("For inputs that have none. By default, tables are in WGS 84.")
+            ),
+            encoding_parameter(),
+        ),
+    )
+
+
+def method_of(job: Job) -> Method:
+    return Method(
+        job.text("ESTIMATOR"),
+        job.number("NOISE") or 0.0,
+        job.whole_number("MODES"),
+        job.number("SPATIAL_SHARE"),
+    )
+
+
+def open_layer(job: Job, name: str, columns: tuple[str, ...] = ()) -> Features:
+    """Return an input with its geometry settled. The CRS given serves only one that has none."""
+    features = open_features(
+        job.inputs[name], job.context.transformContext(), (*columns, *INVENTORY_COLUMNS), job.text("ENCODING")
+    )
+    has_crs = features.is_spatial and features.crs.isValid()
+    features.settle_geometry(QgsCoordinateReferenceSystem() if has_crs else job.crs("CRS"), "--crs")
+    return features

@@ -1,0 +1,39 @@
+"""Synthetic ensembles whose true covariance is known, on a square of 4 km at the equator."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from shakewise.core.sensors.reconstruction import Readings
+from shakewise.core.sensors.spots import Points
+from shakewise.core.simulation.ensemble import Ensemble
+
+KM_PER_DEGREE = 111.195
+
+
+def random_field(sites=60, scenarios=60, seed=0, range_km=2.0):
+    """ln(im) has an event term of σ 0.5 and an exponential field of σ 0.25. Drift follows it."""
+    rng = np.random.default_rng(seed)
+    places = rng.uniform(0, 4, (sites, 2))
+    covariance = 0.25 + 0.0625 * np.exp(-cdist(places, places) / range_km)
+    logs = (
+        np.log(0.3)
+        + rng.normal(0, 0.1, (sites, 1))
+        + np.linalg.cholesky(covariance) @ rng.normal(size=(sites, scenarios))
+    )
+    return ensemble_of(places, np.exp(logs), 0.01 * np.exp(1.2 * logs + rng.normal(0, 0.1, logs.shape)))
+
+
+def ensemble_of(places, im, edp=None):
+    ids = np.array([f"S{site}" for site in range(len(im))], object)
+    lon, lat = np.asarray(places, float).T / KM_PER_DEGREE
+    return Ensemble("field", ids, lon, lat, [f"q{each}" for each in range(im.shape[1])], im, edp=edp)
+
+
+def readings_at(ids, values, events=None, lon=None, lat=None):
+    nowhere = np.full(len(values), np.nan)
+    points = Points(
+        "readings",
+        np.array(ids, object),
+        *(nowhere if each is None else np.array(each, float) for each in (lon, lat)),
+    )
+    return Readings(points, np.array(values, float), nowhere, np.array(events or [""] * len(values), object))
