@@ -26,6 +26,7 @@ class ShakeWisePlugin:
         self.actions: dict[str, QAction] = {}
         self.assets_dock: Any = None
         self.map_dock: Any = None
+        self.sensors_dock: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -36,19 +37,26 @@ class ShakeWisePlugin:
         # Imported here, so that a start without a window needs no widgets.
         from .docks.assets_dock import AssetsDock
         from .docks.map_dock import MapDock
+        from .docks.sensors_dock import SensorsDock
 
         self.initProcessing()
         self.assets_dock, self.map_dock = AssetsDock(self._iface), MapDock(self._iface)
-        for dock in (self.assets_dock, self.map_dock):
+        self.sensors_dock = SensorsDock(self._iface, self.assets_dock.options)
+        for dock in self._docks:
             self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
-        self._iface.mainWindow().tabifyDockWidget(self.assets_dock, self.map_dock)
-        for dock in (self.assets_dock, self.map_dock):
+            # At once: stacked even for a moment, they would stretch the window.
+            if dock is not self.assets_dock:
+                self._iface.mainWindow().tabifyDockWidget(self.assets_dock, dock)
+        for dock in self._docks:
             dock.hide()
             # Puts it back where the user last had it.
             self._iface.mainWindow().restoreDockWidget(dock)
         self.assets_dock.resultAdded.connect(self._show_result)
+        self.assets_dock.earthquakes.ensembleMade.connect(self.sensors_dock.offer_ensemble)
+        self.sensors_dock.shakingMade.connect(self.assets_dock.shaking.use_layer)
         self._add_action("assets", tr("Assess damage…"), self._show_assets)
         self._add_action("map", tr("Style and inspect a result…"), self._show_map)
+        self._add_action("sensors", tr("Place sensors and reconstruct…"), self._show_sensors)
         self._add_action("demo", tr("Open demo city"), self._open_demo)
         self.actions["assets"].setIcon(QIcon(str(ICON_PATH)))
         self.actions["assets"].setToolTip(tr("ShakeWise: assess earthquake damage"))
@@ -60,15 +68,19 @@ class ShakeWisePlugin:
             self._iface.removeToolBarIcon(action)
             action.deleteLater()
         self.actions = {}
-        for dock in (self.assets_dock, self.map_dock):
+        for dock in self._docks:
             if dock is not None and not sip.isdeleted(dock):
                 dock.shut_down()
                 self._iface.removeDockWidget(dock)
                 dock.deleteLater()
-        self.assets_dock = self.map_dock = None
+        self.assets_dock = self.map_dock = self.sensors_dock = None
         if self._provider is not None and not sip.isdeleted(self._provider):
             QgsApplication.processingRegistry().removeProvider(self._provider)
         self._provider = None
+
+    @property
+    def _docks(self) -> list[Any]:
+        return [self.assets_dock, self.sensors_dock, self.map_dock]
 
     def _add_action(self, key: str, text: str, slot: Callable[[], None]) -> None:
         action = self.actions[key] = QAction(text, self._iface.mainWindow())
@@ -81,6 +93,9 @@ class ShakeWisePlugin:
 
     def _show_map(self) -> None:
         self.map_dock.setUserVisible(True)
+
+    def _show_sensors(self) -> None:
+        self.sensors_dock.setUserVisible(True)
 
     def _open_demo(self) -> None:
         self._show_assets()

@@ -3,7 +3,9 @@ import gc
 import pytest
 from qgis.core import QgsApplication, QgsMapLayer, QgsProject
 from qgis.PyQt import sip
+from running import command
 
+from shakewise.core.demo.city import FIRM_VS30
 from shakewise.plugin.algorithms.provider import Provider
 
 
@@ -23,3 +25,15 @@ def provider(qgis_app):
 def project(provider):
     yield QgsProject.instance()
     QgsProject.instance().clear()
+
+
+@pytest.fixture(scope="session")
+def demo_ensemble(tmp_path_factory):
+    """The whole demo city under the default 65 scenarios. It takes most of a minute."""
+    folder = tmp_path_factory.mktemp("demo_ensemble")
+    command("demo-city", "--output", folder, check=True)
+    layer = f"{folder / 'synthetic_city.gpkg'}|layername="
+    inputs = {"assets": "buildings", "rupture": "fault", "vs30": "soft_soil"}
+    flags = [f"--{flag}={layer}{name}" for flag, name in inputs.items()]
+    command("simulate", *flags, f"--default-vs30={FIRM_VS30}", "--output", folder / "city.npz", check=True)
+    return folder / "city.npz"

@@ -9,6 +9,7 @@ from typing import Any, Callable
 
 from qgis.core import Qgis, QgsProject, QgsReferencedRectangle, QgsVectorLayer
 from qgis.gui import QgisInterface, QgsDockWidget, QgsMapCanvas
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QFileDialog,
@@ -61,6 +62,8 @@ class AssetsDock(QgsDockWidget):
         self.simulate_button = QPushButton(tr("Simulate…"), toolTip=tr("Get a curve for every building"))
         self.runner = Runner(self)
         self.earthquakes = EarthquakeDialog(iface, self.buildings, self.bridges, self.options)
+        # The results so far of the assessment under way.
+        self._results: list[QgsVectorLayer] = []
         self._lay_out()
 
         parts: dict[str, QWidget] = {**self._inventories, "shaking": self.shaking, "options": self.options}
@@ -82,7 +85,7 @@ class AssetsDock(QgsDockWidget):
         self.cancel_button.clicked.connect(self.runner.cancel)
         self.runner.busyChanged.connect(self._update)
         self.runner.progressChanged.connect(self._show_progress)
-        self.runner.failed.connect(self._show_outcome)
+        self.runner.failed.connect(self._report_failure)
         self.choices.restore()
         self._update()
 
@@ -129,7 +132,7 @@ class AssetsDock(QgsDockWidget):
             for name, panel in self._inventories.items()
             if panel.layer() is not None
         ]
-        self._assess_next(runs, [])
+        self._assess_next(runs)
 
     def open_file(self, panel: InventoryPanel, path: Path) -> None:
         """Add a file to the project and choose it. A table is first imported as a GeoPackage."""
@@ -188,9 +191,22 @@ class AssetsDock(QgsDockWidget):
         self.outcome.setPlainText(text)
         self.outcome.setHidden(not text)
 
+    def _report_failure(self, message: str) -> None:
+        """The buildings' result stands, even if the bridges cannot be assessed."""
+        self._show_outcome("\n".join(filter(None, [self.outcome.toPlainText(), message])))
+        if self._results:
+            self._iface.messageBar().pushWarning("ShakeWise", html.escape(message.partition("\n")[0]))
+        self._announce_results()
+
+    def _announce_results(self) -> None:
+        results, self._results = [layer for layer in self._results if not sip.isdeleted(layer)], []
+        if results:
+            self.resultAdded.emit(results[0])
+
     def _forget_run(self) -> None:
         """A run belongs to the project that started it."""
         self.runner.abandon()
+        self._results = []
         self._show_outcome("")
 
     def _start(
@@ -208,9 +224,9 @@ class AssetsDock(QgsDockWidget):
         self.progress.setValue(0)
         self.runner.start(name, {**parameters, "OUTPUT": str(path)}, then)
 
-    def _assess_next(self, runs: list[tuple[str, dict[str, Any]]], layers: list[QgsVectorLayer]) -> None:
+    def _assess_next(self, runs: list[tuple[str, dict[str, Any]]]) -> None:
         if not runs:
-            self.resultAdded.emit(layers[0])
+            self._announce_results()
             return
         (name, parameters), *rest = runs
 
@@ -229,7 +245,8 @@ class AssetsDock(QgsDockWidget):
                 summary += " " + tr("The Map dock lists {}.").format(counted(len(warnings), "warning"))
             level = Qgis.MessageLevel.Warning if warnings else Qgis.MessageLevel.Success
             self._iface.messageBar().pushMessage("ShakeWise", html.escape(summary), level, 8)
-            self._assess_next(rest, [*layers, layer])
+            self._results.append(layer)
+            self._assess_next(rest)
 
         self._start("assess", parameters, (f"{name}_damage", ".gpkg"), add)
 

@@ -72,7 +72,7 @@ class ProjectChoices(QObject):
         self.restored.emit()
 
     def _values(self) -> dict[str, Any]:
-        return {name: _value(widget) for name, widget in self._widgets.items()}
+        return {name: value_of(widget) for name, widget in self._widgets.items()}
 
     def _schedule(self, *_details: object) -> None:
         self._timer.start()
@@ -116,7 +116,7 @@ def change_signal(widget: QWidget) -> Any:
     return widget.textChanged if isinstance(widget, QLineEdit) else widget.changed
 
 
-def _value(widget: QWidget) -> Any:
+def value_of(widget: QWidget) -> Any:
     if isinstance(widget, QgsFileWidget):
         return widget.filePath()
     if isinstance(widget, QComboBox):

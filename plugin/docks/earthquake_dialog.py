@@ -8,12 +8,11 @@ from typing import Any, Callable
 
 from qgis.core import Qgis, QgsProject, QgsRasterLayer, QgsRectangle, QgsReferencedRectangle, QgsVectorLayer
 from qgis.gui import QgisInterface
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QPixmap
 from qgis.PyQt.QtWidgets import (
     QDialog,
     QHBoxLayout,
-    QLabel,
     QPlainTextEdit,
     QProgressBar,
     QPushButton,
@@ -30,9 +29,10 @@ from .choices import ProjectChoices, change_signal
 from .earthquake_panels import ASSETS, VIEW, GroundPanel, ScenarioPanel, SimulationPanel
 from .inventory_panel import InventoryPanel
 from .options_panel import OptionsPanel
+from .pictures import show_picture
 from .runner import Runner
 from .source_panel import SourcePanel
-from .widgets import PlainLabel, scrolling
+from .widgets import PlainLabel
 
 # A run that would take longer waits for a second press.
 LONG_RUN_SECONDS = 30
@@ -43,6 +43,7 @@ class EarthquakeDialog(QDialog):
     """It is not modal, so that the map can be clicked; and a run goes on while it is closed."""
 
     shakingMade = pyqtSignal(QgsRasterLayer)
+    ensembleMade = pyqtSignal(str)
 
     def __init__(
         self, iface: QgisInterface, buildings: InventoryPanel, bridges: InventoryPanel, options: OptionsPanel
@@ -84,7 +85,9 @@ class EarthquakeDialog(QDialog):
             signal.connect(self._update)
         self.run_button.clicked.connect(self._run)
         self.cancel_button.clicked.connect(self.runner.cancel)
-        self.plot_button.clicked.connect(self._show_plot)
+        self.plot_button.clicked.connect(
+            lambda: show_picture(self, Path(self._plot).name, QPixmap(self._plot))
+        )
         self.runner.progressChanged.connect(lambda percent: self.progress.setValue(round(percent)))
         self.runner.failed.connect(self._report_failure)
         self.source.tool.failed.connect(self.outcome.setPlainText)
@@ -258,6 +261,7 @@ class EarthquakeDialog(QDialog):
 
     def _fit(self, parameters: dict[str, Any], simulated: dict[str, Any]) -> None:
         ensemble = simulated["OUTPUT"]
+        self.ensembleMade.emit(ensemble)
         self.outcome.setPlainText(tr("Saved as {}").format(ensemble))
 
         def take_curves(results: dict[str, Any]) -> None:
@@ -299,15 +303,3 @@ class EarthquakeDialog(QDialog):
         self._update()
         if not self.isVisible():
             self._iface.messageBar().pushMessage("ShakeWise", html.escape(text), level, 0)
-
-    def _show_plot(self) -> None:
-        viewer, picture = QDialog(self), QLabel()
-        viewer.setWindowTitle(Path(self._plot).name)
-        viewer.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        size = self._iface.mainWindow().size() * 0.9
-        picture.setPixmap(
-            QPixmap(self._plot).scaledToWidth(size.width() - 50, Qt.TransformationMode.SmoothTransformation)
-        )
-        QVBoxLayout(viewer).addWidget(scrolling(picture))
-        viewer.resize(size)
-        viewer.show()

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import io
 from typing import Any
 
 from qgis.core import QgsFeature
 from qgis.PyQt.QtCore import QEvent, QTimer
-from qgis.PyQt.QtGui import QPalette, QPixmap
+from qgis.PyQt.QtGui import QPalette
 from qgis.PyQt.QtWidgets import QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from ...core.damage import Status, explain
@@ -16,6 +15,7 @@ from ...core.record import DamageRecord
 from ...core.shaking.measures import working_unit
 from ..compat import plain, tr
 from ..layers.renderers import ramp_colors
+from .pictures import pixmap_of
 from .widgets import PlainLabel
 
 _DOTS_PER_INCH = 96
@@ -25,7 +25,6 @@ class FeatureView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.heading, self.details = PlainLabel(bold=True), PlainLabel()
-        # A picture rather than matplotlib's Qt canvas, which must match the Qt version.
         self.chart = QLabel()
         self.chart.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.chart.setMinimumHeight(250)
@@ -87,8 +86,6 @@ class FeatureView(QWidget):
         figure.set_size_inches(
             max(self.chart.width(), 200) / _DOTS_PER_INCH, self.chart.height() / _DOTS_PER_INCH
         )
-        image, pixmap = io.BytesIO(), QPixmap()
-        figure.savefig(image, format="png", dpi=_DOTS_PER_INCH * self.devicePixelRatioF())
-        pixmap.loadFromData(image.getvalue())
+        pixmap = pixmap_of(figure, _DOTS_PER_INCH * self.devicePixelRatioF())
         pixmap.setDevicePixelRatio(self.devicePixelRatioF())
         self.chart.setPixmap(pixmap)

@@ -1,13 +1,14 @@
-"""Picking a point, or drawing a line, on the map."""
+"""Picking a point or drawing a line on the map, and moving the map to some places."""
 
 from __future__ import annotations
 
-from qgis.core import QgsCsException, QgsGeometry, QgsPointXY, QgsWkbTypes
+from qgis.core import QgsCsException, QgsGeometry, QgsPointXY, QgsProject, QgsRectangle, QgsWkbTypes
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsRubberBand
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QKeyEvent
 
+from ...core.arrays import Floats
 from ...core.errors import InputError
 from ..compat import tr
 from ..layers.locations import transform_between, wgs84
@@ -89,3 +90,20 @@ class SketchTool(QgsMapTool):
             self.sketched.emit([transform.transform(point) for point in vertices])
         except (InputError, QgsCsException):
             self.failed.emit(tr("That place has no longitude and latitude. Check the project's CRS."))
+
+
+def bring_into_view(canvas: QgsMapCanvas, lon: Floats, lat: Floats) -> None:
+    """Zoom to these places, unless the map already shows some of their extent."""
+    project = QgsProject.instance()
+    if not project.crs().isValid():
+        project.setCrs(wgs84())
+    is_new = not project.count() or canvas.extent().isEmpty()
+    try:
+        transform = transform_between(wgs84(), project.crs(), project.transformContext(), "the map")
+        box = transform.transformBoundingBox(QgsRectangle(lon.min(), lat.min(), lon.max(), lat.max()))
+    except (InputError, QgsCsException):
+        return
+    if is_new or not canvas.extent().intersects(box):
+        box.scale(1.1)
+        canvas.setExtent(box)
+        canvas.refresh()

@@ -7,6 +7,7 @@ from typing import Any, Callable
 
 from qgis.core import (
     QgsApplication,
+    QgsProcessingAlgorithm,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -53,12 +54,16 @@ class Runner(QObject):
         return self._current is not None
 
     def start(
-        self, name: str, parameters: dict[str, Any], on_success: Callable[[dict[str, Any]], None]
+        self,
+        algorithm: str | QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        on_success: Callable[[dict[str, Any]], None],
     ) -> None:
         self.abandon()
         context, log = QgsProcessingContext(), _Log()
         context.setProject(QgsProject.instance())
-        algorithm = QgsApplication.processingRegistry().algorithmById(f"shakewise:{name}")
+        if isinstance(algorithm, str):
+            algorithm = QgsApplication.processingRegistry().algorithmById(f"shakewise:{algorithm}")
         task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
         # The task only borrows these.
         task.context, task.log, task.on_success = context, log, on_success

@@ -64,7 +64,7 @@ class ShakingPanel(QGroupBox):
         names = ("kind", "file", "layer", "value", "field", "measure", "unit")
         return dict(zip(names, self._rows.labels))
 
-    def use_layer(self, layer: QgsRasterLayer) -> None:
+    def use_layer(self, layer: QgsRasterLayer | QgsVectorLayer) -> None:
         self.kind.setCurrentIndex(self.kind.findData(LAYER))
         self.layer_box.setLayer(layer)
 

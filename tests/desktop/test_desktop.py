@@ -1,17 +1,12 @@
 """The built zip, installed in a clean profile of the real QGIS desktop on a 1366×768 screen."""
 
-import json
-import os
-import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 from samples import pga_at, write, write_grid
 from scipy.stats import norm
-
-from shakewise.scripts.build_zip import build_zip
+from screen import run_journey
 
 
 @pytest.fixture(scope="module")
@@ -30,51 +25,7 @@ def seen(folder):
         "002;20,50;44,5;<b>Ziegel</b>;2;1900",
         "003;20,75;44,6;C1;5;1960",
     )
-    environment = {
-        key: value
-        for key, value in os.environ.items()
-        if not key.startswith(("QT_QPA", "QGIS", "PYTHON", "VIRTUAL_ENV"))
-    }
-    environment.update(
-        JOURNEY_FOLDER=str(folder),
-        JOURNEY_ZIP=str(build_zip(folder)),
-        HOME=str(folder),
-        PATH=os.defpath,
-        LANG="C.UTF-8",
-    )
-    # Keeps QGIS from asking the network for news and versions.
-    settings = write(
-        folder / "settings.ini",
-        "[core]",
-        r"NewsFeed\httpsfeedqgisorg\disabled=true",
-        "[qgis]",
-        "checkVersion=false",
-        "allowVersionCheck=false",
-        "[app]",
-        r"news-feed\items\httpsfeedqgisorg\disabled=true",
-        r"plugin_installer\checkOnStart=false",
-        "[plugin-manager]",
-        "automatically-check-for-updates=false",
-    )
-    screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1366x768x24"]
-    options = [
-        "--nologo",
-        "--noversioncheck",
-        "--profiles-path",
-        folder / "profiles",
-        "--globalsettingsfile",
-        settings,
-    ]
-    command = [*screen, "timeout", "350", "qgis", *options, "--code", Path(__file__).with_name("journey.py")]
-    run = subprocess.run(command, env=environment, cwd=folder, capture_output=True, text=True)
-    assert (folder / "outcome.json").exists(), f"QGIS ended with {run.returncode}:\n{run.stderr[-3000:]}"
-    if keep := os.environ.get("SHAKEWISE_SCREENSHOTS"):
-        Path(keep).mkdir(parents=True, exist_ok=True)
-        for path in [*folder.glob("*.png"), folder / "outcome.json"]:
-            shutil.copy(path, keep)
-    outcome = json.loads((folder / "outcome.json").read_text())
-    assert not outcome["errors"], "\n".join(outcome["errors"])
-    return outcome
+    return run_journey(Path(__file__).with_name("journey.py"), folder)
 
 
 def test_the_plugin_comes_from_the_zip(seen, folder):
@@ -142,8 +93,8 @@ def test_the_toolbox_dialog_loads_a_styled_result(seen):
 
 def test_unloading_leaves_nothing_behind(seen):
     assert seen["leftovers"] == [0, 0]
-    # Two docks, a dialog, three actions and the provider.
-    assert seen["parts_after_reload"] == 7
+    # Three docks, a dialog, four actions and the provider.
+    assert seen["parts_after_reload"] == 9
 
 
 def test_a_source_is_clicked_or_drawn_and_its_scenario_becomes_the_shaking(seen):
