@@ -29,6 +29,7 @@ zip: setup
 bench: setup peers
 	$(BIN)/python benchmarks/assess.py
 	$(BIN)/python benchmarks/simulate.py
+	$(BIN)/python benchmarks/sensors.py
 
 peers: .peers/ready
 
@@ -38,7 +39,7 @@ peers: .peers/ready
 
 screenshots: setup
 	SHAKEWISE_SCREENSHOTS=build/screenshots QT_QPA_PLATFORM=offscreen $(BIN)/pytest tests/desktop
-	cp $(addprefix build/screenshots/,assets.png map.png scenario.png) docs/images/
+	cp $(addprefix build/screenshots/,assets.png map.png scenario.png sensors.png sensor_comparison.png) docs/images/
 	$(BIN)/python scripts/check_motions.py docs/images/motions.png
 
 clean:
