@@ -13,7 +13,7 @@ demo: setup
 	$(BIN)/python scripts/run_demo.py build/demo
 
 test: lint
-	QT_QPA_PLATFORM=offscreen $(BIN)/pytest
+	QT_QPA_PLATFORM=offscreen OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 # mypy reads the source through a link named shakewise, since the checkout's name is arbitrary.
 lint: setup

@@ -43,8 +43,9 @@ class ShakeWisePlugin:
         self.assets_dock, self.map_dock = AssetsDock(self._iface), MapDock(self._iface)
         self.sensors_dock = SensorsDock(self._iface, self.assets_dock.options)
         for dock in self._docks:
+            # Shown and stacked even for a moment, they would stretch the window.
+            dock.hide()
             self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
-            # At once: stacked even for a moment, they would stretch the window.
             if dock is not self.assets_dock:
                 self._iface.mainWindow().tabifyDockWidget(self.assets_dock, dock)
         for dock in self._docks:

@@ -9,6 +9,14 @@ from shakewise.core.demo.city import FIRM_VS30
 from shakewise.plugin.algorithms.provider import Provider
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep tests with one costly fixture in one process: a file's, and all that simulate the demo city."""
+    simulating = {item.path for item in items if "demo_ensemble" in item.fixturenames}
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("demo" if item.path in simulating else item.path.stem))
+
+
 @pytest.fixture(scope="session")
 def provider(qgis_app):
     provider = Provider()

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 MARKER_PIXELS = 11
 _BAR_PIXELS = 10
+# Quiets what would show between the dots.
+_VEIL = QColor(255, 255, 255, 170)
 
 
 class Marker(NamedTuple):
@@ -110,6 +112,7 @@ class SensorOverlay(QgsMapCanvasItem):
                 dot_owners(self._to_pixels(places), width, height, gap / settings.mapUnitsPerPixel()),
             )
         pixels = dot_image(self._owners[1], shown).tobytes()
+        painter.fillRect(self.boundingRect(), _VEIL)
         painter.drawImage(0, 0, QImage(pixels, width, height, 4 * width, QImage.Format.Format_RGBA8888))
 
     def _to_map(self, lon: Floats, lat: Floats) -> Floats:

@@ -97,7 +97,7 @@ def place():
     menu("Place sensors")
     pause(0.5)
     seen["first_hint"] = [dock().hint.text(), dock().plan.place_button.isEnabled()]
-    dock().ensemble.file.setFilePath(str(FOLDER / "city.npz"))
+    dock().ensemble.file.setFilePath("city.npz")
     ready()
     seen["empty"] = state()
     seen["placed_outcome"] = press(dock().plan.place_button)
