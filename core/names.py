@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 
 from .errors import InputError
@@ -34,6 +35,18 @@ def require_name(names: Sequence[str], wanted: str, owner: str, kind: str = "fie
     if found is None:
         raise InputError(f"{owner} has no {kind} '{wanted}'. Choose one of: {listed(names, 40)}.")
     return found
+
+
+def event_key(name: str) -> str:
+    """Reduce an event's name to what tells it apart: not case, spacing, Unicode form or a full stop."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+
+
+def unified(events: Sequence[str]) -> list[str]:
+    """Give each event the first of its spellings."""
+    first: dict[str, str] = {}
+    spellings = {name: first.setdefault(event_key(name), name) for name in dict.fromkeys(events)}
+    return [spellings[name] for name in events]
 
 
 def nearest_names(name: str, known: Iterable[str], count: int = 3) -> list[str]:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from shakewise.core.sensors.reconstruction import Readings
-from shakewise.core.sensors.spots import Points
+from shakewise.core.sensors.site_list import Points
 from shakewise.core.simulation.ensemble import Ensemble
 
 KM_PER_DEGREE = 111.195

@@ -10,8 +10,7 @@ from ..arrays import Floats, factorize
 from ..errors import InputError
 from ..feedback import Notes
 from ..names import find_name, listed, name_key, require_name
-from ..sensors.options import DRIFT
-from ..sensors.snapshots import Snapshots
+from ..sensors.options import DRIFT, Subject
 from ..shaking.measures import find_measure, is_unit, parse_label, unit_factor
 
 READING_COLUMNS = ("id", "station", "event", "im", "edp", "pga", "drift", "value", "sigma", "lon", "lat")
@@ -19,9 +18,9 @@ _DRIFT_NAMES = ("edp", "drift")
 _DRIFT_UNITS = {"ratio": 1.0, "rad": 1.0, "%": 0.01, "percent": 0.01, "pct": 0.01}
 
 
-def value_column(owner: str, names: Sequence[str], chosen: str, snapshots: Snapshots) -> str:
+def value_column(owner: str, names: Sequence[str], chosen: str, subject: Subject) -> str:
     """Return the column of the ensemble's measure. One that is named as another is refused."""
-    measure = snapshots.measure
+    measure = subject.measure
     if chosen:
         column = require_name(names, chosen, owner)
         if (named := _named_measure(column)) not in (None, measure) and (
@@ -34,9 +33,9 @@ def value_column(owner: str, names: Sequence[str], chosen: str, snapshots: Snaps
     found = [name for name in names if _named_measure(name) == measure]
     if len(found) > 1:
         raise InputError(f"{owner} has {measure} in {listed(found)}. Choose one (--value-field).")
-    plain = find_name(names, ("im", "value", "reading") if snapshots.is_shaking else ("value", "reading"))
+    plain = find_name(names, ("im", "value", "reading") if subject.is_shaking else ("value", "reading"))
     if not (found or plain):
-        wanted = "im" if snapshots.is_shaking else "edp"
+        wanted = "im" if subject.is_shaking else "edp"
         raise InputError(
             f"{owner} has no column '{wanted}' or '{measure}'. Choose the readings (--value-field) from: "
             f"{listed(names, 20)}; or choose another quantity (--measure)."
@@ -44,17 +43,15 @@ def value_column(owner: str, names: Sequence[str], chosen: str, snapshots: Snaps
     return found[0] if found else str(plain)
 
 
-def require_measure(owner: str, column: str, stated: Sequence[str], snapshots: Snapshots) -> None:
+def require_measure(owner: str, column: str, stated: Sequence[str], subject: Subject) -> None:
     """Check a column of measures. Beside a column that names its own, it describes another one."""
-    if _named_measure(column) != snapshots.measure:
+    if _named_measure(column) != subject.measure:
         others = {
-            text
-            for text in set(stated) - {""}
-            if (find_measure(text) or text.casefold()) != snapshots.measure
+            text for text in set(stated) - {""} if (find_measure(text) or text.casefold()) != subject.measure
         }
-        if others - {"im" if snapshots.is_shaking else "edp"}:
+        if others - {"im" if subject.is_shaking else "edp"}:
             raise InputError(
-                f"{owner} holds {listed(sorted(others))}, but {snapshots.name} gives {snapshots.measure}. "
+                f"{owner} holds {listed(sorted(others))}, but {subject.name} gives {subject.measure}. "
                 "Give readings of that alone, or choose another (--measure, --imt)."
             )
 
@@ -66,7 +63,7 @@ def in_working_unit(
     stated: Sequence[str],
     given: str,
     ensemble_unit: str,
-    snapshots: Snapshots,
+    subject: Subject,
     notes: Notes,
 ) -> Floats:
     """Convert readings by the unit in the column's name, in each row of `stated`, or `given`.
@@ -74,27 +71,34 @@ def in_working_unit(
     With none of those they share `ensemble_unit`, if the user had to give that, or else the working unit.
     """
     where, (units, which) = f"{owner}, '{column}'", factorize(stated)
-    if not snapshots.is_shaking:
+    if not subject.is_shaking:
         # A unit of shaking there belongs to the table's other column.
         units = ["" if is_unit(unit) else unit for unit in units]
     if named := _named_unit(column):
         units = [named] * len(units)
     if given and any(
-        unit and _factor(unit, snapshots, where) != _factor(given, snapshots, where) for unit in units
+        unit and _factor(unit, subject, where) != _factor(given, subject, where) for unit in units
     ):
         raise InputError(f"{where} states a unit other than {given}. Leave that out (--readings-unit).")
-    assumed = (ensemble_unit if snapshots.is_shaking else "") or snapshots.unit
+    assumed = (ensemble_unit if subject.is_shaking else "") or subject.unit
     is_assumed = np.array([not (unit or given) for unit in units], bool)[which] & (values > 0)
     converted = (
-        values * np.array([_factor(unit or given or assumed, snapshots, where) for unit in units])[which]
+        values * np.array([_factor(unit or given or assumed, subject, where) for unit in units])[which]
     )
     if is_assumed.any():
-        usual = snapshots.logs.mean()
+        usual = subject.usual
         taken, plain = (abs(np.median(np.log(each[is_assumed])) - usual) for each in (converted, values))
-        if plain < taken or any(units):
-            raise InputError(f"{where}: the unit of some readings is not clear. Give it (--readings-unit).")
+        if any(units):
+            raise InputError(
+                f"{where}: some rows state a unit, and others none. Give theirs (--readings-unit)."
+            )
+        if plain < taken:
+            raise InputError(
+                f"{where} states no unit, and is more like {subject.unit} than the ensemble's {assumed} "
+                "(--unit). Give it (--readings-unit)."
+            )
         notes.say(
-            f"{where} states no unit (--readings-unit), and is taken as {snapshots.measure} in {assumed}."
+            f"{where} states no unit (--readings-unit), and is taken as {subject.measure} in {assumed}."
         )
     return converted
 
@@ -116,9 +120,9 @@ def _named_unit(column: str) -> str:
     return next((unit for unit in _DRIFT_UNITS if is_drift and unit in column.casefold()), "")
 
 
-def _factor(unit: str, snapshots: Snapshots, where: str) -> float:
-    if snapshots.is_shaking:
-        return unit_factor(snapshots.measure, unit, where)
+def _factor(unit: str, subject: Subject, where: str) -> float:
+    if subject.is_shaking:
+        return unit_factor(subject.measure, unit, where)
     if unit.casefold() not in _DRIFT_UNITS:
         raise InputError(f"{where}: '{unit}' is not a unit of drift. Use ratio or %.")
     return _DRIFT_UNITS[unit.casefold()]

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints
 from ..errors import InputError
 from ..feedback import Notes
-from ..names import counted
+from ..names import counted, listed
 from .options import MOST_SENSORS
 from .rules import Rules
 from .snapshots import Snapshots
@@ -64,8 +64,8 @@ class Room:
         self.is_excluded = limits.is_excluded
         existing = Spots.at_sites(snapshots, sites[:0]) if limits.existing is None else limits.existing
         free = Spots.at_sites(snapshots, sites) if limits.candidates is None else limits.candidates
-        kind = "sites" if limits.candidates is None else "candidates (--candidates, --candidate-filter)"
-        self._losses = [f"there are {len(free):,} {kind}"]
+        kind = "site" if limits.candidates is None else "candidate"
+        self._losses = [f"of {counted(len(free), kind)}"]
         if limits.is_excluded is not None:
             is_out = limits.is_excluded(free.lon, free.lat)
             free = free.take(~is_out)
@@ -84,12 +84,15 @@ class Room:
         clear = everyone.still_free(everyone.start, np.arange(len(existing), len(spots)))
         if len(clear) < len(free):
             self._losses.append(f"{len(free) - len(clear):,} are at or too near an existing sensor")
-        if close := int(np.triu(everyone.conflicts(everyone.start, everyone.start), 1).any(axis=0).sum()):
-            notes.warn(f"Kept though at another's site or too near it: {counted(close, 'existing sensor')}.")
+        if (is_close := everyone.conflicts(everyone.start, everyone.start).sum(axis=0) > 1).any():
+            names = listed([name or "(no id)" for name in existing.names[is_close]])
+            notes.warn(
+                f"Existing sensors that share a site or are too near each other, but are kept: {names}."
+            )
         kept = np.append(everyone.start, clear)
         self.spots = spots.take(kept)
         self.rules, self.existing = everyone.among(kept, len(existing)), len(existing)
-        notes.say(f"Room for new sensors: {'; '.join(self._losses)}.")
+        notes.say(f"Free for new sensors: {len(clear):,}, {'; '.join(self._losses)}.")
 
     def pinning(self, rows: Ints) -> Room:
         """Return the room in which these candidates are fixed too."""
@@ -125,6 +128,6 @@ class Room:
         elif fitted - rules.fixed < free:
             reasons.append(f"{free - fitted + rules.fixed:,} repeat another's place or values")
         return InputError(
-            f"{counted(count, 'sensor')} cannot be placed, only {fitted:,}: {'; '.join(reasons)}. Lower the "
+            f"{counted(count, 'sensor')} cannot be placed, only {fitted:,}, {'; '.join(reasons)}. Lower the "
             "count, or ease that limit."
         )

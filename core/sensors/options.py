@@ -39,6 +39,19 @@ class Options:
     split: str = SPREAD
 
 
+class Subject(NamedTuple):
+    """What readings must be of, for the ensemble or study `name`. `usual` is its mean logarithm."""
+
+    name: str
+    measure: str
+    unit: str
+    usual: float = 0.0
+
+    @property
+    def is_shaking(self) -> bool:
+        return self.measure != DRIFT
+
+
 class Mark(NamedTuple):
     """A sensor of a layout being edited, in WGS 84. `name` tells apart candidates at one place."""
 

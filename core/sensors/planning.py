@@ -79,6 +79,7 @@ class Planner:
         self.snapshots, self.options, self.notes = snapshots, options or Options(), Notes()
         self.learnt, self.held = snapshots.split(self.options)
         self.room, self._weights = Room(snapshots, limits, self.notes), limits.shares(len(snapshots))
+        self.is_weighted = limits.weights is not None
         self._trial: tuple[Form, Trial] | None = None
 
     @cached_property
@@ -164,7 +165,7 @@ class Planner:
 
     @property
     def _noise(self) -> Floats:
-        return self.method.noise**2 + self.room.spots.mismatch
+        return self.method.noise**2 + self.snapshots.mismatch(self.room.spots.distance_km)
 
     @cached_property
     def _folds(self) -> tuple[Folds, Ints]:

@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtri, ndtri
+from scipy.special import ndtri
 
 from ..arrays import Flags, Floats, Ints, Texts, factorize
 from ..errors import InputError
 from ..feedback import Notes, Progress, no_progress, progress_between
-from ..names import counted, listed
+from ..names import counted, listed, unified
 from .estimators import Estimator
 from .options import PSEUDO_INVERSE, Method
-from .prior import Form, Prior, Priors
+from .prior import Form, Priors
+from .site_list import Points
 from .snapshots import Snapshots
-from .spots import Points, SiteFinder, Spots
+from .spots import SiteFinder, Spots
+from .surprise import widening
 from .validation import Folds
 
 MOST_READINGS = 1000
-# In standard deviations: of a reading from its site's mean, and from what the other readings imply.
-_FAR, _DISCORDANT = 3.5, 4.0
-_RARE = 0.001
-_EXTRA_SIGMAS = np.geomspace(0.01, 5, 60)
 _WILD_SIGMA = 1.5
 
 
@@ -73,13 +72,15 @@ def reconstruct(
 ) -> Iterator[Reconstruction]:
     """Yield each event that has a usable reading, in order. All the ensemble's scenarios are learnt from."""
     method, points = method or Method(), readings.points
-    spots = (finder or SiteFinder(snapshots)).match_some(points, notes)
+    spots = (finder or SiteFinder.of(snapshots)).match_some(points, notes)
     events = _usable_rows(readings, spots.site >= 0, notes)
     priors = Priors(snapshots.logs, snapshots.places)
     priors.pod.require_modes(method.modes, snapshots.name)
     everywhere, scenarios = np.full(len(snapshots), 1 / len(snapshots)), np.arange(len(snapshots.scenarios))
     folds = Folds(snapshots, scenarios, everywhere, spots.found().site, method)
-    noise = np.where(np.isnan(readings.sigmas), method.noise, readings.sigmas) ** 2 + spots.mismatch
+    noise = np.where(np.isnan(readings.sigmas), method.noise, readings.sigmas) ** 2 + snapshots.mismatch(
+        spots.distance_km
+    )
     validated: dict[bytes, tuple[Form, float]] = {}
     for done, (event, rows) in enumerate(events.items()):
         step = progress_between(progress, done / len(events), (done + 1) / len(events))
@@ -91,9 +92,13 @@ def reconstruct(
         form, scale = validated[key]
         where = f"{points.name}, event {event}" if event else points.name
         names = np.array([points.ids[row] or f"feature {row + 1}" for row in rows], object)
-        prior, is_outside = _checked(
-            priors.of_form(form), sensors.site, noise[rows], logs, names, where, notes
+        prior = priors.of_form(form)
+        covariance, misfits = (
+            Estimator(prior, sensors.site, noise[rows]).covariance,
+            logs - prior.mean[sensors.site],
         )
+        wider = widening(covariance, misfits, names, where, "the ensemble", notes)
+        prior, is_outside = prior.widened(*wider) if wider else prior, wider is not None
         estimator = Estimator(prior, sensors.site, noise[rows], method.estimator)
         # Cross-validation says nothing of readings unlike the ensemble, so there it may only widen σ.
         scale = max(scale, 1) if is_outside else scale
@@ -117,22 +122,27 @@ def reconstruct(
         )
 
 
-def _usable_rows(readings: Readings, is_found: Flags, notes: Notes) -> dict[str, Ints]:
-    """Return each event's rows. A row that repeats another in every way counts once."""
-    points, (events, which) = readings.points, factorize(readings.events.tolist())
-    if "" in events and len(events) > 1:
-        raise InputError(
-            f"{points.name}: these have no event, while others do: {points.labels(readings.events == '')}. "
-            "Give every reading its event."
-        )
+def require_sigmas(readings: Readings) -> None:
+    points = readings.points
     if (is_wrong := (readings.sigmas < 0) | (readings.sigmas > 3)).any():
         raise InputError(
             f"{points.name}: 'sigma' is outside 0 to 3 for {points.labels(is_wrong)}. Give the standard "
             "deviation of ln(reading), such as 0.05 for 5%."
         )
+
+
+def _usable_rows(readings: Readings, is_found: Flags, notes: Notes) -> dict[str, Ints]:
+    """Return each event's rows. A row that repeats another in every way counts once."""
+    points, (events, which) = readings.points, factorize(unified(readings.events.tolist()))
+    if "" in events and len(events) > 1:
+        raise InputError(
+            f"{points.name}: these have no event, while others do: {points.labels(readings.events == '')}. "
+            "Give every reading its event."
+        )
+    require_sigmas(readings)
     is_live = np.isfinite(readings.values) & (readings.values > 0)
     if not is_live.all():
-        notes.warn(f"{points.name}: left out as dead, with no reading above 0: {points.labels(~is_live)}.")
+        notes.warn(f"{points.name}: left out as dead, with no number above 0: {points.labels(~is_live)}.")
     usable: dict[str, Ints] = {}
     for index, event in enumerate(events):
         rows = np.flatnonzero((which == index) & is_live & is_found)
@@ -142,6 +152,13 @@ def _usable_rows(readings: Readings, is_found: Flags, notes: Notes) -> dict[str,
         distinct = np.array(list(dict(zip(keys, rows)).values()), int)
         if len(distinct) < len(rows):
             notes.say(f"{points.name}: rows that repeat another count once.")
+        if twice := [
+            name for name, count in Counter(points.ids[distinct].tolist()).items() if name and count > 1
+        ]:
+            raise InputError(
+                f"{points.name} has different readings of one earthquake for {listed(twice)}. Keep one of "
+                "each; or, if they are of several, name each in a column 'event'."
+            )
         if len(distinct) > MOST_READINGS:
             raise InputError(
                 f"{points.name} has {len(distinct):,} readings of one earthquake, above the limit of "
@@ -156,35 +173,6 @@ def _usable_rows(readings: Readings, is_found: Flags, notes: Notes) -> dict[str,
     if lost := [event for event in events if event not in usable]:
         notes.warn(f"{points.name}: these events have no usable reading, and no result: {listed(lost)}.")
     return usable
-
-
-def _checked(
-    prior: Prior, sites: Ints, noise: Floats, logs: Floats, names: Texts, where: str, notes: Notes
-) -> tuple[Prior, bool]:
-    """Warn of readings unlike the ensemble. Return the prior, widened to admit them, and whether it was."""
-    covariance, surprises = Estimator(prior, sites, noise).covariance, logs - prior.mean[sites]
-    precision, level = np.linalg.inv(covariance), float(surprises.mean())
-    is_far = abs(level) > _FAR * np.sqrt(covariance.mean())
-    if not is_far and surprises @ precision @ surprises < chdtri(len(sites), _RARE):
-        return prior, False
-    energies, directions = np.linalg.eigh(covariance + level**2)
-    spreads, squares = energies + np.append(0, _EXTRA_SIGMAS)[:, None] ** 2, (directions.T @ surprises) ** 2
-    extra = float(np.append(0, _EXTRA_SIGMAS)[(np.log(spreads) + squares / spreads).sum(axis=1).argmin()])
-    if is_far:
-        notes.warn(
-            f"{where}: the readings lie far outside what the ensemble covers, at {np.exp(level):.3g} times "
-            "its median. Check their unit (--readings-unit). The result is an extrapolation."
-        )
-    if extra or not is_far:
-        free = np.linalg.inv(covariance + level**2)
-        discords = np.abs(free @ surprises) / np.sqrt(np.diag(free))
-        odd = [names[row] for row in np.argsort(-discords)[:3] if discords[row] > _DISCORDANT]
-        notes.warn(
-            f"{where}: the readings' pattern lies outside what the ensemble covers, so σ has a further "
-            f"{extra:.2f}." + (f" Check these first: {listed(odd)}." if odd else "")
-        )
-    # Taken as each site's own, the extra scatter also keeps the estimate from chasing the readings.
-    return prior.widened(level**2, extra**2), True
 
 
 def _at_sites(sensors: Spots, logs: Floats, count: int) -> Floats:

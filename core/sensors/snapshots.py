@@ -7,15 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Texts
+from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..feedback import Notes
 from ..names import counted
-from ..shaking.frame import LocalFrame
 from ..shaking.measures import is_logarithmic
 from ..simulation.ensemble import Ensemble
 from .blocks import some_of
-from .options import DRIFT, DRIFT_UNIT, LAST, RESPONSE, SHAKING, Options
+from .options import DRIFT, DRIFT_UNIT, LAST, RESPONSE, SHAKING, Options, Subject
+from .site_list import SiteList
+from .variogram import Variogram
 
 FEWEST_SCENARIOS = 5
 _ENOUGH_SCENARIOS = 30
@@ -24,19 +25,12 @@ _MOST_SCENARIOS = 2500
 
 
 @dataclass(frozen=True)
-class Snapshots:
-    """ln(`measure` in `unit`) at n sites in s scenarios: `logs` has shape (n, s).
+class Snapshots(SiteList):
+    """ln(`measure` in `unit`) at n sites in s scenarios: `logs` has shape (n, s)."""
 
-    `places`, shape (n, 2), are the sites in km on `frame`.
-    """
-
-    name: str
     nature: str
     measure: str
     unit: str
-    ids: Texts
-    lon: Floats
-    lat: Floats
     scenarios: list[str]
     logs: Floats
     notes: Notes
@@ -72,31 +66,34 @@ class Snapshots:
         scenarios = [ensemble.scenarios[each] for each in kept]
         return cls(
             name,
-            ensemble.nature,
-            measure,
-            unit,
             ensemble.ids,
             ensemble.lon,
             ensemble.lat,
+            ensemble.nature,
+            measure,
+            unit,
             scenarios,
             logs,
             notes,
         )
-
-    def __len__(self) -> int:
-        return len(self.ids)
 
     @property
     def is_shaking(self) -> bool:
         return self.measure != DRIFT
 
     @cached_property
-    def frame(self) -> LocalFrame:
-        return LocalFrame.amid(self.lon, self.lat)
+    def _variogram(self) -> Variogram:
+        return Variogram.fitted(self.places, self.logs, centred=False)
+
+    def mismatch(self, distances_km: Floats) -> Floats:
+        """Return the variance between a site's logarithm and that at each distance from it."""
+        if not distances_km.any():
+            return distances_km
+        return self._variogram.mean_square_difference(distances_km) * (distances_km > 0)
 
     @cached_property
-    def places(self) -> Floats:
-        return self.frame.to_km(self.lon, self.lat)
+    def subject(self) -> Subject:
+        return Subject(self.name, self.measure, self.unit, float(self.logs.mean()))
 
     @cached_property
     def twins(self) -> Ints:

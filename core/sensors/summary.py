@@ -46,12 +46,14 @@ def plan_summary(planner: Planner, plan: Plan, appraisal: Appraisal, baseline: B
         f"ln({snapshots.measure}) is {error_text(appraisal)}, against {plan.errors[0]:.3f} with no sensor. "
         f"Its relative error is {appraisal.relative_error:.0%}. Real earthquakes are likely to give more."
     )
+    if planner.is_weighted and plan.criterion == D_OPTIMAL:
+        notes.say("D-optimality takes no account of the weights, though the errors do.")
     if not math.isnan(baseline.median):
         is_rough = len(planner.held) < _DECISIVE_SCENARIOS
         (notes.warn if baseline.beaten < 0.5 else notes.say)(
             f"{RANDOM_LAYOUTS} random layouts under the same limits give a median of {baseline.median:.3f}, "
             f"and this one beats {baseline.beaten:.0%} of them."
-            + " With so few scenarios, that share is rough."
-            * is_rough
+            + " With so few scenarios, that share is rough." * is_rough
+            + " Try a spacing (--min-spacing), more candidates or more scenarios." * (baseline.beaten < 0.5)
         )
     return notes

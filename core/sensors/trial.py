@@ -38,11 +38,11 @@ class Trial:
         self, snapshots: Snapshots, prior: Prior, held: Ints, weights: Floats, method: Method
     ) -> None:
         self.prior, self._weights, self._method = prior, weights, method
-        self._truth = snapshots.logs[:, held]
+        self._snapshots, self._truth = snapshots, snapshots.logs[:, held]
         self.examiner = Examiner(prior, method.estimator, self._truth, weights)
 
     def noise_of(self, spots: Spots) -> Floats:
-        return self._method.noise**2 + spots.mismatch
+        return self._method.noise**2 + self._snapshots.mismatch(spots.distance_km)
 
     def error(self, sensors: Spots) -> float:
         return self.examiner.error(sensors.site, self.noise_of(sensors))

@@ -81,6 +81,9 @@ class Workbench:
         room = self.planner.room
         return room.spots.take(np.append(room.rules.start, self.candidates.rows_of(marks)[0]))
 
+    def allowed(self, marks: Sequence[Mark]) -> list[Mark]:
+        return self.candidates.rows_of(marks)[1]
+
     def appraise(self, marks: Sequence[Mark]) -> Appraisal:
         return self._trial.appraise(self.sensors(marks))
 
@@ -90,4 +93,4 @@ class Workbench:
         return (
             f"{counted(count, 'sensor')}: error of ln({snapshots.measure}) {error_text(appraisal)} on "
             f"{counted(len(self.planner.held), 'held-out scenario')}."
-        ) + f" The limits bar {barred} more." * bool(barred)
+        ) + f" The limits or the ensemble bar {barred} more, in grey." * bool(barred)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from .coverage import Extent, Located, RowLookup, Sites
 
 EARTH_RADIUS_KM = 6371.0088
 DEFAULT_MAX_DISTANCE_KM = 5.0
+# Within this, a place is the point itself.
+ON_SITE_KM = 0.03
 
 
 def unit_vectors(lon: Floats, lat: Floats) -> Floats:
@@ -41,7 +43,12 @@ class PointCoverage:
         self.duplicate_count = len(lon) - len(kept)
         self._columns = {name: values[kept] for name, values in columns.items()}
         self._tree = cKDTree(unit_vectors(lon[kept], lat[kept]))
+        self._floor: tuple[str, Sequence[float], Sequence[float]] | None = None
         self._max_chord = 2 * np.sin(min(max_distance_km / EARTH_RADIUS_KM, np.pi) / 2) + 1e-12
+
+    def raise_with_distance(self, column: str, distances_km: Sequence[float], least: Sequence[float]) -> None:
+        """Keep a column of σ at or above `least` at those distances from its point, and between them."""
+        self._floor = column, distances_km, least
 
     def locate(self, sites: Sites) -> Located:
         known = np.isfinite(sites.lon) & np.isfinite(sites.lat)
@@ -50,4 +57,12 @@ class PointCoverage:
         )
         rows = np.full(len(sites), -1, np.intp)
         rows[known] = np.where(np.isfinite(chord), nearest, -1)
-        return RowLookup(rows, self._columns)
+        if self._floor is None:
+            return RowLookup(rows, self._columns)
+        (column, distances, least), away_km = self._floor, np.zeros(len(sites))
+        away_km[known] = chord * EARTH_RADIUS_KM
+        columns = {name: values[rows] for name, values in self._columns.items()}
+        columns[column] = np.maximum(
+            columns[column], np.interp(away_km, distances, least) * (away_km > ON_SITE_KM)
+        )
+        return RowLookup(np.where(rows >= 0, np.arange(len(sites)), -1), columns)

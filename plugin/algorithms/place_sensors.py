@@ -44,7 +44,7 @@ class PlaceSensors(Algorithm):
         )
         yield declare.number(
             "TARGET_ERROR",
-            tr("Or a target error"),
+            tr("Target error"),
             tr("The root-mean-square error of the logarithm, above 0 and up to 2: 0.15 is about 15%."),
             minValue=1e-6,
             maxValue=2,

@@ -47,7 +47,7 @@ def open_planner(job: Job, progress: Progress) -> Planner:
         job.notes.warn(f"The spacing (--min-spacing) is only {spacing_m:g} m. It is not in kilometres.")
     snapshots, id_field = open_snapshots(job, progress_between(progress, 0, 0.5))
     finder, rest = (
-        SiteFinder(snapshots, job.number("MAX_DISTANCE") or 0.0),
+        SiteFinder.of(snapshots, job.number("MAX_DISTANCE") or 0.0),
         progress_between(progress, 0.5, 1),
     )
     is_excluded = weights = None
@@ -120,4 +120,4 @@ def _candidates(job: Job, finder: SiteFinder, recorded: str, progress: Progress)
         raise InputError(
             f"No feature of {features.name} meets the filter {text} (--candidate-filter). Ease it."
         )
-    return finder.match_some(table.points.take(table.passes), job.notes).found()
+    return finder.match_some(table.points.take(table.passes), job.notes).found().levelled()

@@ -10,10 +10,10 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.formats.readings import READING_COLUMNS, in_working_unit, require_measure, value_column
 from ...core.formats.shakemap_json import is_station_list, read_station_list
-from ...core.names import find_name, listed, require_name
+from ...core.names import event_key, find_name, listed, require_name
+from ...core.sensors.options import Subject
 from ...core.sensors.reconstruction import Readings
-from ...core.sensors.snapshots import Snapshots
-from ...core.sensors.spots import Points
+from ...core.sensors.site_list import Points
 from ..layers.sensor_inputs import read_points
 from ..layers.stations import station_id_field
 from .job import Job
@@ -21,18 +21,18 @@ from .sensing import open_layer
 from .source import refuse_unused
 
 
-def open_readings(job: Job, snapshots: Snapshots, id_field: str) -> Readings:
+def open_readings(job: Job, subject: Subject, id_field: str) -> Readings:
     """`id_field` is the field of the assets that the ensemble's ids came from."""
     source = job.inputs["READINGS"]
     if isinstance(source, Path) and is_station_list(source):
-        readings = _from_station_list(job, source, snapshots)
+        readings = _from_station_list(job, source, subject)
     else:
-        readings = _from_table(job, snapshots, id_field)
+        readings = _from_table(job, subject, id_field)
     if "SENSORS" in job.inputs:
         readings = replace(readings, points=_placed(job, readings.points))
     if not job.text("EVENT"):
         return readings
-    rows = readings.events == job.text("EVENT")
+    rows = np.array([event_key(name) == event_key(job.text("EVENT")) for name in readings.events], bool)
     if not rows.any():
         events = listed(list(dict.fromkeys(readings.events))) or "none named"
         raise InputError(
@@ -47,27 +47,27 @@ def open_readings(job: Job, snapshots: Snapshots, id_field: str) -> Readings:
     )
 
 
-def _from_station_list(job: Job, path: Path, snapshots: Snapshots) -> Readings:
+def _from_station_list(job: Job, path: Path, subject: Subject) -> Readings:
     refuse_unused(job, ("READINGS_UNIT", "ID_FIELD", "VALUE_FIELD"), "A station list's fields are fixed.")
     stations = read_station_list(path)
-    if snapshots.measure not in stations.readings:
+    if subject.measure not in stations.readings:
         raise InputError(
-            f"{path.name} has no {snapshots.measure}, only {listed(stations.readings)}. Give other readings."
+            f"{path.name} has no {subject.measure}, only {listed(stations.readings)}. Give other readings."
         )
     job.notes.extend(stations.notes)
     points, values = (
         Points(path.name, stations.ids, stations.lon, stations.lat),
-        stations.readings[snapshots.measure],
+        stations.readings[subject.measure],
     )
     return Readings(
         points, values, np.full(len(values), np.nan), np.full(len(values), "", object), stations.nature
     )
 
 
-def _from_table(job: Job, snapshots: Snapshots, recorded: str) -> Readings:
+def _from_table(job: Job, subject: Subject, recorded: str) -> Readings:
     features = open_layer(job, "READINGS", READING_COLUMNS)
     owner, names = features.name, features.fields.names()
-    value, sigma = value_column(owner, names, job.text("VALUE_FIELD"), snapshots), find_name(names, ["sigma"])
+    value, sigma = value_column(owner, names, job.text("VALUE_FIELD"), subject), find_name(names, ["sigma"])
     spellings = {
         "event": ("event", "event_id"),
         "unit": ("unit",),
@@ -81,7 +81,7 @@ def _from_table(job: Job, snapshots: Snapshots, recorded: str) -> Readings:
     job.notes.extend(features.notes)
     blank = np.full(len(table.points), "", object)
     event, unit, measure, nature = (table.texts.get(columns.get(role, ""), blank) for role in spellings)
-    require_measure(owner, value, measure.tolist(), snapshots)
+    require_measure(owner, value, measure.tolist(), subject)
     values = in_working_unit(
         owner,
         value,
@@ -89,7 +89,7 @@ def _from_table(job: Job, snapshots: Snapshots, recorded: str) -> Readings:
         unit.tolist(),
         job.text("READINGS_UNIT"),
         job.text("UNIT"),
-        snapshots,
+        subject,
         job.notes,
     )
     sigmas = table.numbers[sigma] if sigma else np.full(len(values), np.nan)

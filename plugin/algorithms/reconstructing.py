@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsVectorLayer
 
 from ...core.feedback import progress_between
-from ...core.names import counted
+from ...core.names import counted, unified
 from ...core.sensors.reconstruction import reconstruct
 from ...core.sensors.spots import SiteFinder
 from ..compat import tr
+from ..layers.labelled_shaking import SPREAD_FIELDS
 from ..layers.provenance import mark_as_scenario
 from ..layers.ramps import Scale
 from ..layers.sensor_results import Fields, point_batches, point_schema, set_aliases, style_values
@@ -26,11 +28,18 @@ _OUTSIDE = "its readings lie outside what the ensemble covers"
 def write_reconstruction(job: Job) -> dict[str, Any]:
     output = job.output("OUTPUT")
     snapshots, id_field = open_snapshots(job, progress_between(job.progress, 0, 0.2))
-    readings = open_readings(job, snapshots, id_field)
-    finder, events = SiteFinder(snapshots, job.number("MAX_DISTANCE") or 0.0), set(readings.events)
+    readings = open_readings(job, snapshots.subject, id_field)
+    finder, events = (
+        SiteFinder.of(snapshots, job.number("MAX_DISTANCE") or 0.0),
+        set(unified(readings.events.tolist())),
+    )
     # Real readings make a real event, even through a simulated prior; an invented city does not.
     nature = readings.nature or ("synthetic" if "synthetic" in snapshots.nature else "")
     fields, outside = _fields(has_events=len(events) > 1), 0
+    distances = np.array(list(SPREAD_FIELDS.values()))
+    spreads = np.broadcast_to(
+        np.sqrt(snapshots.mismatch(distances))[:, None], (len(distances), len(snapshots))
+    )
     scales: dict[str, Scale] = {}
 
     def dress(layer: QgsVectorLayer) -> None:
@@ -54,6 +63,7 @@ def write_reconstruction(job: Job) -> dict[str, Any]:
                 "lo": low,
                 "hi": high,
                 "reading": result.readings,
+                **dict(zip(SPREAD_FIELDS, spreads)),
                 "basis": f"{counted(result.used, 'reading')} and a {snapshots.nature} ensemble",
                 "doubt": _OUTSIDE * result.is_outside,
                 "nature": nature,
@@ -81,6 +91,10 @@ def _fields(*, has_events: bool) -> Fields:
         "lo": (float, tr("90% interval, from")),
         "hi": (float, tr("90% interval, to")),
         "reading": (float, tr("Read here")),
+        **{
+            name: (float, tr("σ of the difference from a place {:g} km away").format(km))
+            for name, km in SPREAD_FIELDS.items()
+        },
         "basis": (str, tr("Rests on")),
         "doubt": (str, tr("In doubt because")),
         "nature": (str, tr("If not a real event")),

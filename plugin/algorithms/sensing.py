@@ -23,8 +23,8 @@ def subject_parameters() -> Iterator[declare.Parameter]:
     yield ensemble
     yield declare.choice(
         "MEASURE",
-        tr("Quantity"),
-        tr("im is ground shaking, and edp is building drift."),
+        tr("Quantity: im is shaking, edp is drift"),
+        tr("Each has its own modes and sensors."),
         (SHAKING, RESPONSE),
         SHAKING,
     )

@@ -53,16 +53,12 @@ class PlaceOnWorkbench(PlaceSensors):
             handover.workbench = Workbench(
                 planner, form._replace(modes=min(form.modes, pod.rank)), candidates
             )
-            handover.marks = kept
-            if lost:
-                job.notes.warn(
-                    f"Removed, since these limits or sites do not allow them: {counted(lost, 'sensor')}."
-                )
+
             job.tell()
             return {"REPORT": job.report}
         if lost:
             raise InputError(
-                f"These limits do not allow {counted(lost, 'pinned sensor')}. Ease them, or unpin."
+                f"The limits or the ensemble bar {counted(lost, 'pinned sensor')}, in grey. Unpin them."
             )
         require_goal(job)
         pinning, pinned = planner.pinning(rows), {mark[:3] for mark in kept if mark.is_pinned}

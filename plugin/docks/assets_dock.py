@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import Qgis, QgsProject, QgsReferencedRectangle, QgsVectorLayer
-from qgis.gui import QgisInterface, QgsDockWidget, QgsMapCanvas
+from qgis.gui import QgisInterface, QgsDockWidget
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QTimer, pyqtSignal
+from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QFileDialog,
     QHBoxLayout,
@@ -31,6 +31,7 @@ from ..layers.results import add_result
 from .choices import ProjectChoices, change_signal
 from .earthquake_dialog import EarthquakeDialog
 from .inventory_panel import InventoryPanel
+from .map_tools import zoom_soon
 from .options_panel import OptionsPanel
 from .runner import Runner
 from .shaking_panel import ShakingPanel
@@ -296,12 +297,4 @@ class AssetsDock(QgsDockWidget):
         if layer.isSpatial():
             extent = layer.extent()
             extent.scale(1.1)
-            # QGIS zooms to the first layers of a project on its next turn, so ours must come after that.
-            QTimer.singleShot(
-                50, partial(_zoom, self._iface.mapCanvas(), QgsReferencedRectangle(extent, layer.crs()))
-            )
-
-
-def _zoom(canvas: QgsMapCanvas, extent: QgsReferencedRectangle) -> None:
-    canvas.setReferencedExtent(extent)
-    canvas.refresh()
+            zoom_soon(self._iface.mapCanvas(), QgsReferencedRectangle(extent, layer.crs()))

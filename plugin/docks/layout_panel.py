@@ -170,8 +170,10 @@ class LayoutPanel(QWidget):
         markers = (
             [Marker(lon, lat, EXISTING) for lon, lat in zip(existing.lon, existing.lat)] if existing else []
         )
+        allowed = self.workbench.allowed(self.draft.marks) if self.workbench else self.draft.marks
         markers += [
-            Marker(mark.lon, mark.lat, PINNED if mark.is_pinned else NEW) for mark in self.draft.marks
+            Marker(mark.lon, mark.lat, PINNED if mark.is_pinned else NEW, mark not in allowed)
+            for mark in self.draft.marks
         ]
         self.overlay.show_layout(markers, shown)
         nature = self.workbench.planner.snapshots.nature if self.workbench else ""

@@ -2,11 +2,20 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsCsException, QgsGeometry, QgsPointXY, QgsProject, QgsRectangle, QgsWkbTypes
+from qgis.core import (
+    QgsCsException,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProject,
+    QgsRectangle,
+    QgsReferencedRectangle,
+    QgsWkbTypes,
+)
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsRubberBand
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QKeyEvent
+from qgis.PyQt.QtWidgets import QStackedWidget
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
@@ -93,17 +102,27 @@ class SketchTool(QgsMapTool):
 
 
 def bring_into_view(canvas: QgsMapCanvas, lon: Floats, lat: Floats) -> None:
-    """Zoom to these places, unless the map already shows some of their extent."""
-    project = QgsProject.instance()
+    """Zoom to these places."""
+    project, pages = QgsProject.instance(), canvas.parentWidget()
+    if isinstance(pages, QStackedWidget):
+        # With no project yet, QGIS's welcome page covers the map.
+        pages.setCurrentWidget(canvas)
     if not project.crs().isValid():
         project.setCrs(wgs84())
-    is_new = not project.count() or canvas.extent().isEmpty()
     try:
         transform = transform_between(wgs84(), project.crs(), project.transformContext(), "the map")
         box = transform.transformBoundingBox(QgsRectangle(lon.min(), lat.min(), lon.max(), lat.max()))
     except (InputError, QgsCsException):
         return
-    if is_new or not canvas.extent().intersects(box):
-        box.scale(1.1)
-        canvas.setExtent(box)
+    box.scale(1.1)
+    zoom_soon(canvas, QgsReferencedRectangle(box, project.crs()))
+
+
+def zoom_soon(canvas: QgsMapCanvas, extent: QgsReferencedRectangle) -> None:
+    """QGIS zooms to the first layers of a project on its next turn, so ours must come after that."""
+
+    def zoom() -> None:
+        canvas.setReferencedExtent(extent)
         canvas.refresh()
+
+    QTimer.singleShot(50, zoom)

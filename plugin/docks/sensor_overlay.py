@@ -32,6 +32,7 @@ class Marker(NamedTuple):
     lon: float
     lat: float
     kind: str
+    is_barred: bool = False
 
 
 class SensorOverlay(QgsMapCanvasItem):
@@ -89,7 +90,7 @@ class SensorOverlay(QgsMapCanvasItem):
         for index, (marker, pixel) in enumerate(zip(self._markers, self.marker_pixels().tolist())):
             if np.isfinite(pixel).all():
                 middle = self._dragged[1] if self._dragged and self._dragged[0] == index else QPointF(*pixel)
-                _paint_marker(painter, middle, marker.kind, index + 1)
+                _paint_marker(painter, middle, marker, index + 1)
 
     def _paint_dots(self, painter: QPainter, sites: tuple[Floats, Floats], shown: SiteMap) -> None:
         # Imported here, so that the plugin loads without scipy.
@@ -136,10 +137,10 @@ class SensorOverlay(QgsMapCanvasItem):
         return origin + (places - [centre.x(), centre.y()]) @ ((np.array(axes) - origin) / (step or 1))
 
 
-def _paint_marker(painter: QPainter, middle: QPointF, kind: str, number: int) -> None:
-    size = MARKER_PIXELS
+def _paint_marker(painter: QPainter, middle: QPointF, marker: Marker, number: int) -> None:
+    size, kind = MARKER_PIXELS, marker.kind
     box = QRectF(middle.x() - size, middle.y() - size, 2 * size, 2 * size)
-    painter.setBrush(QColor(SENSOR_COLORS[kind]))
+    painter.setBrush(QColor("#aaaaaa" if marker.is_barred else SENSOR_COLORS[kind]))
     if kind == EXISTING:
         painter.drawRect(box)
     elif kind == PINNED:

@@ -52,9 +52,9 @@ class SensorsDock(QgsDockWidget):
         self.runner, self.preparer = Runner(self), Runner(self)
         self._timer = QTimer(self, singleShot=True, interval=_SETTLING_MILLISECONDS)
         self._watched: list[QgsVectorLayer] = []
-        self._changes = 0
-        # The last saved layout, its layer's id and its chart.
-        self._saved: tuple[list[Mark], str, str] | None = None
+        self._changes, self._shown = 0, ("", False)
+        # The last saved layout, its layer's id, its chart, and the count of changes when it was made.
+        self._saved: tuple[list[Mark], str, str, int] | None = None
         self._lay_out()
 
         parts = {name: getattr(self, name) for name in ("ensemble", "limits", "method", "readings", "plan")}
@@ -79,6 +79,7 @@ class SensorsDock(QgsDockWidget):
         self.plan.refused.connect(self.hint.show_text)
         self.plan.place_button.clicked.connect(lambda: self._place([], self.plan.goal()))
         self.plan.rest_button.clicked.connect(lambda: self._place(self.plan.draft.pinned, self.plan.goal()))
+        self.plan.edit_button.clicked.connect(self._prepare)
         self.plan.save_button.clicked.connect(self._save)
         self.plan.chart_button.clicked.connect(self._show_chart)
         self.readings.run_button.clicked.connect(self._reconstruct)
@@ -125,11 +126,13 @@ class SensorsDock(QgsDockWidget):
     def _outdate(self, *_details: object) -> None:
         """No error stays on show once what it rests on has changed."""
         self._changes += 1
+        self.outcome.clear()
         self.preparer.abandon()
         self.plan.use(None)
         self.plan.draft.show_quantity(self.ensemble.quantity.currentData())
         self._watch(self.limits.layers())
         self._timer.start()
+        self._update()
 
     def _watch(self, layers: list[QgsVectorLayer]) -> None:
         layers = list({layer.id(): layer for layer in layers}.values())
@@ -172,15 +175,19 @@ class SensorsDock(QgsDockWidget):
         is_ready = is_free and plan.workbench is not None
         plan.place_button.setEnabled(is_free)
         plan.rest_button.setEnabled(is_free and bool(plan.draft.pinned))
-        plan.edit_button.setEnabled(is_ready or plan.edit_button.isChecked())
+        plan.edit_button.setEnabled((is_free and not is_working) or plan.edit_button.isChecked())
         plan.save_button.setEnabled(
             is_ready and bool(plan.draft.marks or (plan.workbench and plan.workbench.existing))
         )
-        plan.chart_button.setEnabled(self._is_saved())
+        plan.chart_button.setEnabled(
+            self._is_saved() and self._saved is not None and self._saved[3] == self._changes
+        )
         self.readings.run_button.setEnabled(is_free and not self.readings.obstacle())
         self.progress.setHidden(not is_working)
         self.cancel_button.setHidden(not is_working)
         obstacle = self.readings.obstacle() if self.tabs.currentWidget().widget() is self.readings else ""
+        if not (obstacle or is_ready or is_working or self._timer.isActive()):
+            obstacle = tr("Press Place, or Edit on the map, to go on.")
         self.hint.show_text(
             obstacle if has_file else tr("Choose an ensemble, or make one with Simulate in the Assets dock.")
         )
@@ -200,12 +207,11 @@ class SensorsDock(QgsDockWidget):
         handover, count = Handover(self.plan.draft.marks, places=False), self.plan.count.text().strip()
 
         def take(results: dict[str, Any]) -> None:
-            if self.plan.draft.marks == before:
-                self.plan.draft.replace(handover.marks)
             self._use(handover.workbench)
-            self._report(self.preparer, results)
+            if self.preparer.warnings or not self.outcome.toPlainText():
+                self._report(self.preparer, results)
 
-        before, goal = self.plan.draft.marks, {"COUNT": count} if count.isdecimal() and int(count) else {}
+        goal = {"COUNT": count} if count.isdecimal() and int(count) else {}
         self.progress.setValue(0)
         self.preparer.start(
             PlaceOnWorkbench(handover), {**self._parameters(), **goal, "OUTPUT": "memory:"}, take
@@ -213,8 +219,12 @@ class SensorsDock(QgsDockWidget):
 
     def _use(self, workbench: Any) -> None:
         self.plan.use(workbench)
-        snapshots = workbench.planner.snapshots
-        bring_into_view(self._canvas, snapshots.lon, snapshots.lat)
+        # A project's first layer makes QGIS zoom to that.
+        shown = self.ensemble.file.filePath(), QgsProject.instance().count() == 1
+        if shown[0] != self._shown[0] or shown[1] > self._shown[1]:
+            snapshots = workbench.planner.snapshots
+            bring_into_view(self._canvas, snapshots.lon, snapshots.lat)
+        self._shown = shown
         self._update()
 
     def _place(self, kept: list[Mark], goal: dict[str, Any], *, only_saves: bool = False) -> None:
@@ -229,11 +239,11 @@ class SensorsDock(QgsDockWidget):
                 hide_layer(project, self._saved[1], True)
             layer = add_on_top(project, results["OUTPUT"])
             self._report(self.runner, results, first=tr("Saved as {}").format(results["OUTPUT"]) * only_saves)
+            self._saved = list(handover.marks), layer.id(), results["CHART"], changes
             if changes != self._changes:
                 # The choices changed meanwhile, so the layer stands but the edits go on from the old layout.
                 self._timer.start()
                 return
-            self._saved = list(handover.marks), layer.id(), results["CHART"]
             self.plan.use(None)
             self.plan.draft.replace(handover.marks)
             self._use(handover.workbench)
@@ -242,8 +252,8 @@ class SensorsDock(QgsDockWidget):
         self._start(PlaceOnWorkbench(handover), {**self._parameters(), **goal}, f"sensors_{quantity}", take)
 
     def _save(self) -> None:
-        workbench, marks = self.plan.workbench, self.plan.draft.marks
-        if workbench is not None:
+        if (workbench := self.plan.workbench) is not None:
+            marks = workbench.allowed(self.plan.draft.marks)
             # With the same prior, the layer's error is the one on show.
             modes, share = workbench.form
             same = {"COUNT": len(workbench.existing) + len(marks), "MODES": modes, "SPATIAL_SHARE": share}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,9 +14,12 @@ from ...core.names import find_name, label_of, listed
 from ...core.shaking.columns import ColumnChoices
 from ...core.shaking.field import ShakingField
 from ...core.shaking.measures import find_measure, parse_measure
+from ...core.shaking.points import PointCoverage
 from .features import Features
 
 _VALUES = ("value", "lo", "hi", "reading")
+# Field: the distance in km at which it gives the least σ.
+SPREAD_FIELDS = {"sd_100m": 0.1, "sd_1km": 1.0, "sd_5km": 5.0}
 _LABELS = ("measure", "unit", "event", "nature", "basis", "doubt")
 
 
@@ -29,10 +33,14 @@ class Labels:
     event: str = ""
     nature: str = ""
     notes: Notes = field(default_factory=Notes)
+    spreads: Sequence[float] = ()
 
     def applied_to(self, shaking: ShakingField) -> ShakingField:
         shaking.event, shaking.nature = self.event, shaking.nature or self.nature
         shaking.notes.extend(self.notes)
+        for sigma in (source.sigma for source in shaking.measures.values() if self.spreads):
+            if sigma is not None and isinstance(sigma.coverage, PointCoverage):
+                sigma.coverage.raise_with_distance(sigma.column, list(SPREAD_FIELDS.values()), self.spreads)
         return shaking
 
 
@@ -65,7 +73,17 @@ def labels_of(features: Features, choices: ColumnChoices, event: str | None) -> 
         notes.warn(f"{features.name} is in doubt: {doubt}.")
     units[value] = "".join(texts["unit"])
     chosen = replace(choices, value_column=value, measure=measure)
-    return Labels(chosen, units, is_kept[kinds], event or "", listed(texts["nature"]), notes)
+    return Labels(
+        chosen, units, is_kept[kinds], event or "", listed(texts["nature"]), notes, _spreads(features)
+    )
+
+
+def _spreads(features: Features) -> list[float]:
+    if not SPREAD_FIELDS.keys() <= set(features.fields.names()):
+        return []
+    first = next(features.batches(located=False))
+    spreads = [float(first.numbers(name)[0]) for name in SPREAD_FIELDS]
+    return spreads if np.isfinite(spreads).all() else []
 
 
 def _chosen_event(owner: str, events: list[str], event: str | None) -> str | None:

@@ -33,8 +33,10 @@ class Scale:
 
     @classmethod
     def of_sigmas(cls, sigmas: Floats) -> Scale:
-        """It ends on round numbers, and so stays put through most edits."""
-        low, high = (np.quantile(sigmas, [0.002, 0.98]) // _SIGMA_STEP).tolist()
+        """It leaves out the sensors' own sites, and ends on round numbers, to stay put through edits."""
+        low, high = (
+            np.quantile(sigmas[sigmas >= np.median(sigmas) / 3], [0.002, 0.98]) // _SIGMA_STEP
+        ).tolist()
         return cls(DOUBT, _SIGMA_STEP * low, _SIGMA_STEP * (high + 1))
 
     @classmethod

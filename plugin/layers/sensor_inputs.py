@@ -14,7 +14,7 @@ from ...core.damage import Status
 from ...core.errors import InputError
 from ...core.feedback import Progress, no_progress
 from ...core.names import counted, id_of, listed
-from ...core.sensors.spots import Points
+from ...core.sensors.site_list import Points
 from ...core.shaking.coverage import Sites
 from .batch import Batch
 from .features import Features

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...core.sensors.baseline import RANDOM_LAYOUTS, Baseline
+from ...core.sensors.options import EXISTING, NEW
 from ...core.sensors.planning import Plan, Planner
 from ...core.sensors.spots import Spots
 from ...core.sensors.trial import Appraisal
@@ -39,6 +40,14 @@ def error_figure(planner: Planner, plan: Plan, baseline: Baseline, target: float
         markersize=4,
         label=tr("These sensors, by rank"),
     )
+    if existing := plan.kinds.count(EXISTING):
+        axes.plot(
+            counts[1 : existing + 1],
+            placed[1 : existing + 1],
+            "s",
+            color=SENSOR_COLORS[EXISTING],
+            label=tr("Existing"),
+        )
     if len(placed) > count + 1:
         axes.plot(counts[count:], placed[count:], ":", color=ink, label=tr("Further ones, added greedily"))
     is_known, top = np.isfinite(baseline.by_chance).any(axis=0), placed[1:].max()
@@ -55,7 +64,13 @@ def error_figure(planner: Planner, plan: Plan, baseline: Baseline, target: float
     )
     axes.set(xlim=(0.5, len(placed) - 0.5), ylim=(0, 1.1 * max(top, target or 0, 1e-6)))
     axes.set_xlabel(tr("Sensors"))
-    axes.set_ylabel(tr("Root-mean-square error of ln({})").format(snapshots.measure))
+    axes.set_ylabel(
+        (
+            tr("Weighted RMS error of ln({})")
+            if planner.is_weighted
+            else tr("Root-mean-square error of ln({})")
+        ).format(snapshots.measure)
+    )
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid(color="#eeeeee")
     axes.set_axisbelow(True)
@@ -97,7 +112,9 @@ def maps_figure(
     for index, shown in enumerate(maps):
         axes = figure.add_subplot(rows, 3, index + 1)
         axes.imshow(dot_image(owners, shown), origin="lower")
-        _finish_map(axes, shown, ((marked - corner) * per_km).tolist() if index < 4 else [])
+        _finish_map(
+            axes, shown, ((marked - corner) * per_km).tolist() if index < 4 else [], planner.room.existing
+        )
     errors = appraisal.estimates[:, held_index] - appraisal.truth[:, held_index]
     lines = [
         tr("{} [{}]: scenario {}, left out of the modes and the placement").format(
@@ -112,7 +129,7 @@ def maps_figure(
     return figure
 
 
-def _finish_map(axes: Axes, shown: SiteMap, sensors: Sequence[Sequence[float]]) -> None:
+def _finish_map(axes: Axes, shown: SiteMap, sensors: Sequence[Sequence[float]], existing: int) -> None:
     axes.set_axis_off()
     axes.set_title(shown.title, fontsize=_FONT_POINTS)
     is_labelled = len(sensors) <= _LABELLED_SENSORS
@@ -120,8 +137,8 @@ def _finish_map(axes: Axes, shown: SiteMap, sensors: Sequence[Sequence[float]]) 
         axes.plot(
             x,
             y,
-            "o",
-            color=SENSOR_COLORS["new"],
+            "s" if rank <= existing else "o",
+            color=SENSOR_COLORS[EXISTING if rank <= existing else NEW],
             markeredgecolor="white",
             markersize=11 if is_labelled else 4,
         )

@@ -80,9 +80,14 @@ def test_dead_unknown_and_repeated_sensors_change_nothing():
     messy, warnings = one(readings_at(ids, [*NEW[:3, 0], np.nan, 0, -999, 0.3, NEW[0, 0]]))
     assert messy.values == pytest.approx(clean.values)
     assert messy.sigmas == pytest.approx(clean.sigmas)
-    assert "dead, with no reading above 0: S3, S4, S5" in warnings
+    assert "dead, with no number above 0: S3, S4, S5" in warnings
     assert "no place: typo" in warnings
     assert np.isnan(messy.readings[3:]).all()
+    assert one(readings_at(["s0", "S1", "S2"], NEW[:3, 0], ["Big", "BIG", "big."]))[
+        0
+    ].values == pytest.approx(clean.values)
+    with pytest.raises(InputError, match="different readings of one earthquake for S1"):
+        one(readings_at(["S1", "S1"], [0.2, 0.3]))
     with pytest.raises(InputError, match="no reading above 0"):
         one(readings_at(["S1"], [0]))
 

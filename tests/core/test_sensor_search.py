@@ -143,9 +143,7 @@ def test_every_limit_holds_up_to_the_last_candidate(options):
     assert set(full.sensors.site[:2]) == set(existing.site)
     assert sorted(full.sensors.site[2:]) == sorted(allowed)
     assert "in an excluded area: 1 existing" in planner.notes.warnings[0]
-    with pytest.raises(
-        InputError, match=r"only \d+: there are 30 candidates.* lie in excluded areas \(--exclude\)"
-    ):
+    with pytest.raises(InputError, match=r"only \d+, of 30 candidates.* lie in excluded areas \(--exclude\)"):
         planner.place(3 + len(allowed))
     with pytest.raises(InputError, match="Give 3 to add 1"):
         planner.place(1)

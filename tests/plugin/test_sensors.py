@@ -13,7 +13,7 @@ from qgis.core import (
     QgsRenderContext,
     QgsVectorLayer,
 )
-from running import command, make_layer, read_csv, refusal, rows_of, run
+from running import command, make_layer, points, read_csv, refusal, rows_of, run
 from samples import write
 
 from shakewise.core.formats.ensembles import write_ensemble
@@ -171,7 +171,7 @@ def test_a_selection_limits_the_candidates_and_a_field_weighs_the_sites(ensemble
         "S2",
         "S4",
     ]
-    assert "only 3: there are 3 candidates" in refusal(
+    assert "only 3, of 3 candidates" in refusal(
         "place-sensors", ensemble=ensemble, count=4, candidates=chosen
     )
     buildings.dataProvider().changeAttributeValues({int(FIELD.lon.argmin()) + 1: {2: None}})
@@ -314,3 +314,14 @@ def test_several_events_stay_apart_and_doubt_reaches_the_damage(ensemble, buildi
     assert weak.column("im") == pytest.approx(done.column("value")[80:])
     assert "outside what the ensemble covers" in weak.warnings
     assert "outside" not in run(assets=buildings, shaking=tmp_path / "c.gpkg", event="it's").warnings
+
+
+def test_a_sensors_small_sigma_does_not_reach_buildings_far_from_it(ensemble, tmp_path):
+    done = run("reconstruct", ensemble=ensemble, readings=write(tmp_path / "r.csv", "id,im", "S0,0.3"))
+    near, far = run(
+        assets=points(*((FIELD.lon[0], FIELD.lat[0] + step) for step in (0.0001, 0.0009))), shaking=done.layer
+    ).rows
+    assert near["im"] == far["im"] == pytest.approx(0.3, rel=0.01)
+    assert near["im_sigma"] == pytest.approx(0.02, rel=0.01)
+    # The field's own variogram, and its sites' differing means.
+    assert far["im_sigma"] == pytest.approx(np.sqrt(2 * 0.0625 * -np.expm1(-0.1 / 2) + 2 * 0.1**2), rel=0.25)

@@ -1,0 +1,76 @@
+"""Named places: those that a model knows, and those that a user gives."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints, Texts
+from ..errors import InputError
+from ..names import listed
+from ..shaking.frame import LocalFrame
+
+
+@dataclass(frozen=True)
+class SiteList:
+    """n sites with distinct ids, in WGS 84. `places`, shape (n, 2), are in km on `frame`."""
+
+    name: str
+    ids: Texts
+    lon: Floats
+    lat: Floats
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def frame(self) -> LocalFrame:
+        return LocalFrame.amid(self.lon, self.lat)
+
+    @cached_property
+    def places(self) -> Floats:
+        return self.frame.to_km(self.lon, self.lat)
+
+    @cached_property
+    def row_of(self) -> dict[str, int]:
+        return dict(zip(self.ids.tolist(), range(len(self))))
+
+    @cached_property
+    def _row_in_any_case(self) -> dict[str, int]:
+        rows: dict[str, int] = {}
+        for row, name in enumerate(map(str.casefold, self.ids)):
+            rows[name] = -1 if name in rows else row
+        return rows
+
+    def find(self, name: str) -> int:
+        """Return the row of an id, in any letter case that is unambiguous, or −1."""
+        row = self.row_of.get(name)
+        return self._row_in_any_case.get(name.casefold(), -1) if row is None else row
+
+    def rows_of(self, ids: Sequence[str]) -> Ints:
+        if unknown := [name for name in ids if name not in self.row_of]:
+            raise InputError(f"These are no ids of {self.name}: {listed(unknown)}. Correct them.")
+        return np.array([self.row_of[name] for name in ids], int)
+
+
+@dataclass(frozen=True)
+class Points:
+    """Places as a user gives them, all of shape (m,): an id is blank, and a coordinate NaN, where absent."""
+
+    name: str
+    ids: Texts
+    lon: Floats
+    lat: Floats
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def take(self, rows: Ints | Flags) -> Points:
+        return Points(self.name, self.ids[rows], self.lon[rows], self.lat[rows])
+
+    def labels(self, chosen: Flags) -> str:
+        """List some for a message."""
+        return listed([self.ids[row] or f"feature {row + 1}" for row in np.flatnonzero(chosen)])
