@@ -11,6 +11,8 @@ import numpy as np
 
 from .arrays import Flags, Floats, Texts, nullable
 
+CREDIBILITY = 0.9
+
 
 class Status:
     """The values of the `status` field."""
@@ -146,6 +148,22 @@ def result_fields(states: Sequence[str], measure_count: int = 1) -> list[ResultF
     ]
 
 
+def curve_fields(states: Sequence[str], *, before: bool = False) -> list[ResultField]:
+    names, when = (
+        (("was", "wlo", "whi", "was_beta"), " before") if before else (("med", "lo", "hi", "beta"), "")
+    )
+    labels = ("Median", f"{CREDIBILITY:.0%} interval from", f"{CREDIBILITY:.0%} interval to")
+    return [
+        *(
+            ResultField(f"{name}_ds{number}", float, f"{label}{when}: {state}")
+            for name, label in zip(names, labels)
+            for number, state in enumerate(states, 1)
+        ),
+        ResultField(names[-1], float, f"β{when}"),
+    ]
+
+
+_LEARNT_NAME = re.compile(r"(med|lo|hi|was|wlo|whi)_ds\d+|(was_)?beta|d_ln_med|d_mean_ds|seen")
 _RESULT_NAME = re.compile(r"imt\d*|im\d*(_sigma|_tau)?|frag_id|frag_note|pe?_ds\d+|mean_ds|status")
 
 
@@ -153,7 +171,12 @@ def earlier_result_names(field_names: Sequence[str]) -> list[str]:
     """Return the fields that an earlier assessment added, or none if these are not a result's fields."""
     if not {"frag_id", "p_ds0", "pe_ds1", "mean_ds", "status"} <= {name.lower() for name in field_names}:
         return []
-    return [name for name in field_names if is_result_name(name)]
+    is_learnt = bool({"med_ds1", "d_mean_ds"} & {name.lower() for name in field_names})
+    return [
+        name
+        for name in field_names
+        if is_result_name(name) or (is_learnt and _LEARNT_NAME.fullmatch(name.lower()))
+    ]
 
 
 def is_result_name(name: str) -> bool:

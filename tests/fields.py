@@ -37,3 +37,17 @@ def readings_at(ids, values, events=None, lon=None, lat=None):
         *(nowhere if each is None else np.array(each, float) for each in (lon, lat)),
     )
     return Readings(points, np.array(values, float), nowhere, np.array(events or [""] * len(values), object))
+
+
+def random_town(buildings=50, scenarios=40, classes=5, seed=0):
+    """Lines that vary by class and building, and scatter of σ 0.25 that is partly the event's."""
+    rng, field = np.random.default_rng([seed, 1]), random_field(buildings, scenarios, seed)
+    group = np.arange(buildings) % classes
+    intercepts, slopes = (
+        rng.normal(mean, sigma, classes)[group] + rng.normal(0, sigma / 3, buildings)
+        for mean, sigma in ((-5.5, 0.4), (1.1, 0.15))
+    )
+    scatter = 0.1 * rng.normal(size=scenarios) + 0.229 * rng.normal(size=field.im.shape)
+    field.edp = np.exp(intercepts[:, None] + slopes[:, None] * np.log(field.im / 0.3) + scatter)
+    field.classes = np.array([f"C{each}" for each in group], object)
+    return field, np.array([intercepts, slopes])

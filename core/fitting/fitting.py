@@ -21,6 +21,10 @@ from .probit import fit_counts, fit_exceedances, fit_survey
 
 CLOUD, MLE = "cloud", "mle"
 MOST_STATES = 20
+UNDERSTATED = (
+    "β takes each model's thresholds as exact, so severe damage is understated. In cloud analysis or a "
+    "study, add their uncertainty (--capacity-beta 0.4)."
+)
 _IMPLAUSIBLE_OVER_THRESHOLD = 30
 
 
@@ -84,15 +88,9 @@ def fit_fragility(
     if capacity_beta and method != CLOUD:
         raise InputError("The capacity's β (--capacity-beta) serves cloud analysis alone. Leave it out.")
     doubt_unit(float(np.median(data.im)), evidence.measure, evidence.name, notes)
-    is_hazus = False
     if isinstance(data, Runs):
-        is_hazus = isinstance(thresholds, str) or not thresholds
-        limits = (
-            _limits_by_class(evidence, str(thresholds or ""), hazus_limits or {})
-            if is_hazus
-            else _rising(thresholds)
-        )
-        _note_runs(data, limits, is_hazus, method, notes)
+        limits = limits_of(evidence, thresholds, hazus_limits or {})
+        _note_runs(data, limits, _are_hazus(thresholds), method, notes)
         if method == CLOUD:
             _require_response(data, evidence.name)
             fits, wording = fit_cloud(data, limits, capacity_beta, progress), "cloud analysis"
@@ -109,15 +107,30 @@ def fit_fragility(
         fits, wording = fit_survey(data, progress), "maximum likelihood on ordered states"
     notes.say(f"Method: {wording}" + (f", with a capacity β of {capacity_beta:g}." if capacity_beta else "."))
     if SIMULATED in evidence.nature and not capacity_beta:
-        notes.warn(
-            "β holds only the scatter between simulated earthquakes, and takes each model and threshold as "
-            "exact, so severe damage is understated. In cloud analysis, add their uncertainty "
-            "(--capacity-beta 0.4)."
-        )
+        notes.warn(UNDERSTATED)
     notes.extend(fits.summary("building" if evidence.id_field else "class"))
     count = fits.status.shape[1]
-    states = HAZUS_STATES if is_hazus and count == len(HAZUS_STATES) else numbered_states(count)
+    states = states_of(thresholds, count) if isinstance(data, Runs) else numbered_states(count)
     return FittedCurves(evidence, fits, wording, states, notes)
+
+
+def limits_of(
+    evidence: Evidence, thresholds: Sequence[float] | str, hazus: Mapping[str, Sequence[float]]
+) -> Floats:
+    """Return the thresholds as numbers, shape (N,) or (groups, N)."""
+    return (
+        _limits_by_class(evidence, str(thresholds or ""), hazus)
+        if _are_hazus(thresholds)
+        else _rising(thresholds)
+    )
+
+
+def states_of(thresholds: Sequence[float] | str, count: int) -> Sequence[str]:
+    return HAZUS_STATES if _are_hazus(thresholds) and count == len(HAZUS_STATES) else numbered_states(count)
+
+
+def _are_hazus(thresholds: Sequence[float] | str) -> bool:
+    return isinstance(thresholds, str) or not thresholds
 
 
 def _require_response(runs: Runs, name: str) -> None:

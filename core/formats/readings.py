@@ -18,6 +18,14 @@ _DRIFT_NAMES = ("edp", "drift")
 _DRIFT_UNITS = {"ratio": 1.0, "rad": 1.0, "%": 0.01, "percent": 0.01, "pct": 0.01}
 
 
+def named_column(owner: str, names: Sequence[str], subject: Subject) -> str | None:
+    """Return the column that is named as the measure, if there is one."""
+    found = [name for name in names if _named_measure(name) == subject.measure]
+    if len(found) > 1:
+        raise InputError(f"{owner} has {subject.measure} in {listed(found)}. Keep one of them.")
+    return found[0] if found else None
+
+
 def value_column(owner: str, names: Sequence[str], chosen: str, subject: Subject) -> str:
     """Return the column of the ensemble's measure. One that is named as another is refused."""
     measure = subject.measure
@@ -30,9 +38,7 @@ def value_column(owner: str, names: Sequence[str], chosen: str, subject: Subject
                 f"{owner}: '{column}' is {named}, but {measure} is wanted. Check --measure and --imt."
             )
         return column
-    found = [name for name in names if _named_measure(name) == measure]
-    if len(found) > 1:
-        raise InputError(f"{owner} has {measure} in {listed(found)}. Choose one (--value-field).")
+    found = named_column(owner, names, subject)
     plain = find_name(names, ("im", "value", "reading") if subject.is_shaking else ("value", "reading"))
     if not (found or plain):
         wanted = "im" if subject.is_shaking else "edp"
@@ -40,7 +46,7 @@ def value_column(owner: str, names: Sequence[str], chosen: str, subject: Subject
             f"{owner} has no column '{wanted}' or '{measure}'. Choose the readings (--value-field) from: "
             f"{listed(names, 20)}; or choose another quantity (--measure)."
         )
-    return found[0] if found else str(plain)
+    return found or str(plain)
 
 
 def require_measure(owner: str, column: str, stated: Sequence[str], subject: Subject) -> None:

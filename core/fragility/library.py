@@ -21,7 +21,8 @@ class Library:
     gives no curve on shaking. `component` is the horizontal component that the curves expect.
     `nature` is blank for published or fitted curves, or a word such as `illustrative`. With an `id_field`,
     each curve is one building's, named by that field of the assets; `places` says where it stood.
-    `fitted_up_to` gives the strongest shaking in each fitted curve's data.
+    `fitted_up_to` gives the strongest shaking in each fitted curve's data. `learnt` gives a study's
+    values of `curve_fields`, and `usual_fields` the field of each role among its own assets.
     """
 
     name: str
@@ -34,6 +35,8 @@ class Library:
     fitted_up_to: dict[str, float] = field(default_factory=dict)
     id_field: str = ""
     places: dict[str, tuple[float, float]] = field(default_factory=dict)
+    learnt: dict[str, list[float]] = field(default_factory=dict)
+    usual_fields: dict[str, str] = field(default_factory=dict)
 
 
 def numbered_states(count: int) -> tuple[str, ...]:

@@ -98,11 +98,12 @@ class Tally:
             reasons = "\n".join(self._reasons())
             raise InputError(f"Nothing in {assets_name} can be assessed.\n{reasons}")
 
-    def assumptions(self) -> Notes:
+    def assumptions(self, *, with_curves: bool = True) -> Notes:
         """Return what the numbers rest on, and what is doubtful about them."""
         notes = Notes()
         self._note_shaking(notes)
-        self._note_curves(notes)
+        if with_curves:
+            self._note_curves(notes)
         return notes
 
     def outcome(self) -> Notes:

@@ -38,8 +38,17 @@ class Limits:
 
 
 def site_weights(assets: Spots, values: Floats, site_count: int, owner: str, notes: Notes) -> Floats:
-    """Return the sum of the assets' `values` at each site, shape (n,). A missing one is taken as the mean."""
-    values, sites = values[assets.site >= 0], assets.site[assets.site >= 0]
+    """Return the sum of the assets' `values` at each site, shape (n,)."""
+    is_found = assets.site >= 0
+    weights = np.bincount(assets.site[is_found], filled_weights(values[is_found], owner, notes), site_count)
+    notes.say(
+        f"Errors are weighted by {owner}; {np.count_nonzero(weights):,} of {site_count:,} sites have weight."
+    )
+    return weights
+
+
+def filled_weights(values: Floats, owner: str, notes: Notes) -> Floats:
+    """Check weights, and take a missing one as the mean."""
     is_missing = np.isnan(values)
     if (values < 0).any() or np.isinf(values).any() or not (values > 0).any():
         raise InputError(
@@ -48,12 +57,8 @@ def site_weights(assets: Spots, values: Floats, site_count: int, owner: str, not
     if is_missing.any():
         mean = values[~is_missing].mean()
         notes.warn(f"{owner} is empty for {counted(int(is_missing.sum()))}, which take the mean, {mean:.3g}.")
-        values = np.where(is_missing, mean, values)
-    weights = np.bincount(sites, values, site_count)
-    notes.say(
-        f"Errors are weighted by {owner}; {np.count_nonzero(weights):,} of {site_count:,} sites have weight."
-    )
-    return weights
+        return np.where(is_missing, mean, values)
+    return values
 
 
 class Room:

@@ -38,6 +38,12 @@ class Readings:
     sigmas: Floats
     events: Texts
     nature: str = ""
+    withdrawn: Flags | None = None
+
+    @property
+    def is_withdrawn(self) -> Flags:
+        """Those take back an earlier reading in a study, and have no value."""
+        return np.zeros(len(self.values), bool) if self.withdrawn is None else self.withdrawn
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,11 @@ _EXPLANATIONS = {
     Status.UNKNOWN_CLASS: "a class with no model; link it to one (--mapping), or give it one (--models)",
 }
 
+SCREENING_ONLY = (
+    "The models lose no strength and have no weak storey, so they give less severe damage than the Hazus "
+    "curves. Use them to screen and compare buildings, not to judge one."
+)
+
 
 @dataclass(frozen=True)
 class Stock:
@@ -95,10 +100,7 @@ class StockBuilder:
             f"{len(names):,} of {counted(len(ids), 'building')} are simulated, with {len(set(names)):,} of "
             f"{self._models.name}."
         )
-        notes.warn(
-            "The models lose no strength and have no weak storey, so they give less severe damage than the "
-            "Hazus curves. Use them to screen and compare buildings, not to judge one."
-        )
+        notes.warn(SCREENING_ONLY)
         if self._used_year:
             notes.say(f"Design level from the year (--code-years): {self._matcher.rules}.")
         for remark, count in (+self._remarks).most_common():

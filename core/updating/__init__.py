@@ -1,0 +1,1 @@
+"""A city model that learns from sensors and inspections."""

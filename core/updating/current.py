@@ -1,0 +1,52 @@
+"""A study's curves as they stand, for assessing any shaking."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..feedback import Notes, Progress, no_progress
+from ..fragility.curves import Curve, LognormalCurve
+from ..fragility.library import ROW_NUMBER, Library
+from ..names import counted
+from ..shaking.field import GEOMETRIC_MEAN
+from .journal import Event
+from .learned_curves import LearnedCurves
+from .learning import SensorLearner
+from .priors import LibraryPrior, Study
+from .shakings import EventShakings
+
+
+def current_library(
+    name: str, study: Study, events: Sequence[Event], progress: Progress = no_progress
+) -> Library:
+    prior, notes = study.prior, Notes()
+    notes.extend(study.notes)
+    if isinstance(prior, LibraryPrior):
+        notes.say(f"{name} holds {prior.name}. Inspections tell of their own event, and change no curve.")
+        return replace(prior.matcher.library, notes=notes)
+    fit = SensorLearner(prior, EventShakings(study)).discrepancy(events, notes, progress)
+    learned, ids = LearnedCurves.of(prior, fit), prior.sites.ids.tolist()
+    curves: dict[str, Curve] = {
+        each: LognormalCurve(each, prior.measure, tuple(medians), (beta,) * len(medians))
+        for each, medians, beta in zip(ids, np.exp(learned.ln_medians).tolist(), learned.beta.tolist())
+        if beta == beta
+    }
+    invented = sorted({each.nature for event in events for each in event.readings.values()} - {""})
+    if invented:
+        notes.warn(f"{name} has learnt from readings that are {' or '.join(invented)}.")
+    return Library(
+        f"{name}, after {counted(len(events), 'event')}",
+        tuple(prior.states),
+        curves,
+        dict.fromkeys(set(ids) - curves.keys(), "has a drift that does not rise with shaking"),
+        GEOMETRIC_MEAN,
+        prior.nature,
+        notes,
+        dict(zip(ids, np.exp(prior.lines.ranges[1]).tolist())),
+        study.inventory.fields.get("id", ROW_NUMBER),
+        dict(zip(ids, zip(prior.sites.lon.tolist(), prior.sites.lat.tolist()))),
+        dict(zip(ids, learned.columns().T.tolist())),
+    )

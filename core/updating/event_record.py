@@ -1,0 +1,75 @@
+"""What an event's damage layer keeps about itself."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+from ..feedback import Notes
+from ..record import DamageRecord
+from ..shaking.field import DEFAULT_BETWEEN_SHARE, SURFACE, UNSTATED
+from .journal import Event
+from .outcome import Outcome
+from .priors import LibraryPrior, Study
+from .stored_shaking import StoredShaking
+
+
+def event_record(
+    name: str, study: Study, event: Event, outcome: Outcome, provenance: dict[str, Any], notes: Notes
+) -> DamageRecord:
+    """Learned curves are in each feature's own fields, so only a library's are kept here."""
+    prior, inventory = study.prior, study.inventory
+    shaking = (
+        StoredShaking.from_bytes(event.shaking).description
+        if event.shaking
+        else _reconstructed(prior.measures[0])
+    )
+    invented = {
+        "assets": {inventory.nature},
+        "shaking": {shaking["nature"]},
+        "readings": {each.nature for each in event.readings.values()},
+        "inspections": {each.nature for each in event.inspections.values()},
+    }
+    natures = [f"{nature} {kind}" for kind, found in invented.items() for nature in sorted(found) if nature]
+    curves = [f"{prior.nature} curves"] if prior.nature else []
+    if natures:
+        notes.warn(f"This is not a real earthquake's damage: it rests on {', '.join(natures + curves)}.")
+    elif curves:
+        notes.warn(f"This result rests on {curves[0]}.")
+    matches = prior.matcher.match(prior.descriptions)[0] if isinstance(prior, LibraryPrior) else []
+    source = provenance["inputs"]["STUDY"]
+    return DamageRecord(
+        states=list(prior.states),
+        curves={curve.name: curve for match in matches for curve, _ in match.parts},
+        mixtures={
+            match.frag_id: [(curve.name, weight) for curve, weight in match.parts]
+            for match in matches
+            if match.parts
+        },
+        shaking={**shaking, "event": event.name},
+        inputs={
+            "assets": {"name": inventory.name, "source": source, "nature": inventory.nature},
+            "shaking": {"name": shaking["name"], "files": []},
+            "curves": {"name": f"{name}, from {prior.name}", "source": source, "component": UNSTATED},
+            "evidence": {"readings": len(event.readings), "inspections": len(event.inspections)},
+            "mapping": None,
+        },
+        fields=inventory.fields,
+        parameters=provenance["parameters"],
+        versions=provenance["versions"],
+        created=provenance["created"],
+        counts=dict(Counter(outcome.damage.status.tolist())),
+        natures=natures + curves,
+        notes=list(notes),
+    )
+
+
+def _reconstructed(measure: str) -> dict[str, Any]:
+    return {
+        "name": "the readings",
+        "nature": "",
+        "component": UNSTATED,
+        "site": SURFACE,
+        "sampling": "reconstructed from the readings and the ensemble",
+        "measures": {measure: {"between_share": DEFAULT_BETWEEN_SHARE}},
+    }

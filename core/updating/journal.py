@@ -1,0 +1,119 @@
+"""A study's evidence. Every result is computed from it afresh, so none depends on how it came."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeVar
+
+from ..errors import InputError
+from ..names import counted, event_key, listed, nearest_names
+
+Key = TypeVar("Key")
+Entry = TypeVar("Entry")
+
+
+class Reading(NamedTuple):
+    """A value in its measure's working unit, with the σ of its logarithm, `distance_km` from a building."""
+
+    building: str
+    distance_km: float
+    value: float
+    sigma: float
+    nature: str
+
+
+class Inspection(NamedTuple):
+    """A building was seen in a state from `low` to `high`, which the inspector called `seen`."""
+
+    low: int
+    high: int
+    seen: str
+    nature: str
+
+
+@dataclass(frozen=True)
+class Event:
+    """`readings` go by measure and sensor, and `inspections` by building. `shaking` is a `StoredShaking`."""
+
+    name: str
+    shaking: bytes | None = None
+    readings: Mapping[tuple[str, str], Reading] = field(default_factory=dict)
+    inspections: Mapping[str, Inspection] = field(default_factory=dict)
+
+
+@dataclass
+class Evidence:
+    """What is new for one event. An entry of None withdraws the earlier one."""
+
+    shaking: bytes | None = None
+    readings: dict[tuple[str, str], Reading | None] = field(default_factory=dict)
+    inspections: dict[str, Inspection | None] = field(default_factory=dict)
+
+
+def with_evidence(event: Event, evidence: Evidence) -> tuple[Event, str]:
+    """Return the event with the evidence, and what changed in words."""
+    readings, of_readings = _merged(event.readings, evidence.readings)
+    inspections, of_inspections = _merged(event.inspections, evidence.inspections)
+    parts = [
+        f"{kind} {text}"
+        for kind, text in (("readings:", of_readings), ("inspections:", of_inspections))
+        if text
+    ]
+    if evidence.shaking is not None:
+        is_same = evidence.shaking == event.shaking
+        parts.insert(
+            0, "shaking map: " + ("new" if event.shaking is None else "as before" if is_same else "replaced")
+        )
+    changed = replace(
+        event, shaking=evidence.shaking or event.shaking, readings=readings, inspections=inspections
+    )
+    return changed, f"Event {event.name}: {'; '.join(parts) or 'nothing was given'}."
+
+
+def summary_of(event: Event) -> str:
+    counts = Counter(measure for measure, _ in event.readings)
+    parts = [
+        *["a shaking map"] * bool(event.shaking),
+        *(f"{counted(count, 'reading')} of {measure}" for measure, count in sorted(counts.items())),
+        *[counted(len(event.inspections), "inspection")] * bool(event.inspections),
+    ]
+    return f"{event.name}: {', '.join(parts)}."
+
+
+def find_event(events: Sequence[Event], name: str) -> Event | None:
+    """Letter case does not count, since one earthquake under two names would count twice."""
+    return next((event for event in events if event_key(event.name) == event_key(name)), None)
+
+
+def require_event(events: Sequence[Event], name: str, study: str) -> Event:
+    event = find_event(events, name)
+    if event is None:
+        names = [each.name for each in events]
+        known = (
+            f"It has: {listed(nearest_names(name, names, 8) if len(names) > 8 else names) or 'none like it'}."
+        )
+        raise InputError(
+            f"{study} has no event '{name}' (--event). {known if events else 'It has none yet.'}"
+        )
+    return event
+
+
+def _merged(old: Mapping[Key, Entry], new: Mapping[Key, Entry | None]) -> tuple[dict[Key, Entry], str]:
+    merged, outcomes = dict(old), Counter[str]()
+    for key, entry in new.items():
+        earlier = merged.pop(key, None)
+        if entry is not None:
+            merged[key] = entry
+        is_same = entry == earlier
+        outcomes[
+            "as before"
+            if is_same
+            else "withdrawn"
+            if entry is None
+            else "new"
+            if earlier is None
+            else "replaced"
+        ] += 1
+    return merged, ", ".join(f"{count:,} {outcome}" for outcome, count in outcomes.items())
