@@ -7,9 +7,10 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
-from ...core.damage import result_fields
+from ...core.damage import curve_fields, result_fields
 from ...core.errors import InputError
 from ...core.feedback import progress_between
+from ...core.formats.study_file import is_study
 from ...core.fragility.assessment import assess
 from ...core.fragility.matching import Matcher
 from ...core.fragility.tally import Tally
@@ -32,6 +33,7 @@ from .shaking import read_shaking, shaking_parameters
 
 class Assess(Algorithm):
     NAME = "assess"
+    OWN_FILES = {"FRAGILITY": is_study}  # noqa: RUF012
 
     def displayName(self) -> str:
         return tr("Assess damage")
@@ -70,12 +72,14 @@ class Assess(Algorithm):
             raise InputError(f"{shaking.name} does not hold several events. Leave the event (--event) out.")
         if shaking.coverage.extent is not None:
             assets.require_geometry()
-        layout = ResultLayout(assets, result_fields(matcher.library.states, matcher.most_measures), job.notes)
+        states, learnt = matcher.library.states, matcher.library.learnt
+        further = curve_fields(states) if learnt else []
+        layout = ResultLayout(assets, [*result_fields(states, matcher.most_measures), *further], job.notes)
         job.tell()
 
         tally, long_count = Tally(matcher, shaking), 0
         # The writer styles its layer after the block, by when the record exists.
-        with output.writing(layout.schema, lambda layer: dress_damage(layer, record)) as writer:
+        with output.writing(layout.schema, lambda layer: dress_damage(layer, record, further)) as writer:
             for batch in assets.batches(progress_between(job.progress, 0.15, 0.85)):
                 places = batch.places
                 sites = Sites(
@@ -86,7 +90,12 @@ class Assess(Algorithm):
                 ids = batch.columns[fields["id"]] if "id" in fields else rows
                 tally.add(part, sites, ids, batch.numbers(fields["count"]) if "count" in fields else None)
                 long_count += places.long_count
-                writer.write(layout.join(batch, part.damage))
+                curves = (
+                    (learnt.get(name, [None] * len(further)) for name in part.damage.frag_id)
+                    if learnt
+                    else ()
+                )
+                writer.write(layout.join(batch, [*part.damage.columns(), *map(list, zip(*curves))]))
             job.tell(assets.notes)
             tally.require_some_result(assets.name)
             if long_count and shaking.coverage.extent is not None:

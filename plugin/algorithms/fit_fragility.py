@@ -148,14 +148,10 @@ class FitFragility(Algorithm):
 
         output, nrml = job.output("OUTPUT"), job.file_output("NRML", (".xml",))
         plot = job.picture_output("PLOT", beside=output)
-        text = job.text("THRESHOLDS")
-        thresholds = (
-            "" if text.casefold() == "hazus" else text if text[:1].isalpha() else job.numbers("THRESHOLDS")
-        )
         curves = fit_fragility(
             _evidence(job, progress_between(job.progress, 0, 0.3)),
             job.text("METHOD"),
-            thresholds,
+            thresholds_of(job),
             {name: model.drift_limits for name, model in hazus_models().models.items()},
             job.number("CAPACITY_BETA") or 0.0,
             progress_between(job.progress, 0.3, 0.6),
@@ -179,6 +175,12 @@ class FitFragility(Algorithm):
             "NOT_FITTED": len(curves.fits.names) - fitted,
             "REPORT": job.report,
         }
+
+
+def thresholds_of(job: Job) -> list[float] | str:
+    """Return numbers, one Hazus class, or a blank for each class's own."""
+    text = job.text("THRESHOLDS")
+    return "" if text.casefold() == "hazus" else text if text[:1].isalpha() else job.numbers("THRESHOLDS")
 
 
 def _evidence(job: Job, progress: Progress) -> Evidence:

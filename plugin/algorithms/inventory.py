@@ -11,6 +11,7 @@ from ...core.errors import InputError
 from ...core.feedback import Progress
 from ...core.formats.libraries import LIBRARY_COLUMNS, NRML_SUFFIXES, hazus_library, library_from
 from ...core.formats.nrml import read_nrml
+from ...core.formats.study_file import is_study, open_study
 from ...core.formats.table import Table
 from ...core.fragility.hazus import DesignRules, parse_level
 from ...core.fragility.library import ROW_NUMBER, Library
@@ -67,13 +68,16 @@ def encoding_parameter() -> declare.Parameter:
     )
 
 
-def curve_parameters() -> Iterator[declare.Parameter]:
+def curve_parameters(roles: Sequence[str] = ROLES) -> Iterator[declare.Parameter]:
     yield declare.any_layer(
         "FRAGILITY",
         tr("Fragility curves"),
-        tr("A ShakeWise or SimCenter table, or OpenQuake NRML. By default, the Hazus building curves."),
+        tr(
+            "A ShakeWise or SimCenter table, OpenQuake NRML, or a study. By default, the Hazus building "
+            "curves."
+        ),
     )
-    yield from class_parameters(ROLES)
+    yield from class_parameters(roles)
 
 
 def class_parameters(roles: Sequence[str]) -> Iterator[declare.Parameter]:
@@ -142,6 +146,9 @@ def chosen_fields(
 ) -> dict[str, str]:
     """Return the field of each role, and say what was chosen. Curves for each building need no class."""
     given = {role: job.text(field_parameter(role)) for role in roles}
+    if job.is_set("SUGGEST_FIELDS") and not library.id_field:
+        usual = {role: name for role, name in library.usual_fields.items() if name in assets.fields.names()}
+        given = {role: name or usual.get(role, "") for role, name in given.items()}
     fields = choose_fields(assets.fields.names(), given, assets.name, suggest=job.is_set("SUGGEST_FIELDS"))
     fields = {role: field for role, field in fields.items() if role in roles}
     if library.id_field:
@@ -191,6 +198,9 @@ def describe(batch: Batch, fields: dict[str, str]) -> Descriptions:
 
 
 def open_matcher(job: Job, library: Library | None = None) -> Matcher:
+    source, studied = job.inputs.get("FRAGILITY"), None
+    if library is None and isinstance(source, Path) and is_study(source):
+        library, studied = _from_study(job, source)
     library = library or _library(job)
     job.notes.extend(library.notes)
     years = job.texts("CODE_YEARS")
@@ -198,10 +208,27 @@ def open_matcher(job: Job, library: Library | None = None) -> Matcher:
         raise InputError(f"The benchmark years (--code-years) are {listed(years)}. Give three whole years.")
     levels = (parse_level(job.text(name)) for name in ("W1_LEVEL", "DEFAULT_LEVEL"))
     rules = DesignRules(tuple(map(int, years)) or DesignRules().code_years, *levels)
-    mapping = _mapping(job)
+    mapping = {**(studied.mapping if studied else {}), **_mapping(job)}
+    if studied and studied.rules != rules:
+        if rules != DesignRules():
+            job.notes.warn(f"The design levels asked for replace the study's own: {studied.rules}.")
+        else:
+            rules = studied.rules
     if mapping and library.id_field:
         job.notes.say(f"The mapping is not used, since {library.name} has a curve for each building.")
     return Matcher(library, {} if library.id_field else mapping, rules)
+
+
+def _from_study(job: Job, path: Path) -> tuple[Library, Matcher | None]:
+    """Return a study's curves, and if they are a library's, how its own assets were matched to them."""
+    # Imported here, so that other curves need none of scipy's solvers.
+    from ...core.updating.current import current_library
+
+    with open_study(path, progress=job.progress) as file:
+        study, events = file.study(), file.events()
+    library = current_library(path.name, study, events, lambda _: job.check_cancelled())
+    library.usual_fields = study.inventory.fields
+    return library, getattr(study.prior, "matcher", None)
 
 
 def _library(job: Job) -> Library:

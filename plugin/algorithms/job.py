@@ -172,6 +172,12 @@ class Job:
                 self._told.add(note)
                 (self.feedback.pushWarning if note.is_warning else self.feedback.pushInfo)(note.text)
 
+    def path(self, name: str) -> Path:
+        """Return an input that is a file for one of our own readers."""
+        if not isinstance(path := self.inputs.get(name), Path):
+            raise self.refusal(name)
+        return path
+
     def folder(self, name: str) -> Path:
         return Path(self._algorithm.parameterAsString(self._parameters, name, self.context)).absolute()
 

@@ -12,6 +12,7 @@ from qgis.core import QgsProcessingOutputString
 
 from ...core.damage import Status
 from ...core.feedback import progress_between
+from ...core.formats.study_file import is_study
 from ...core.fragility.matching import Match, Matcher
 from ...core.names import counted
 from ..compat import tr
@@ -32,6 +33,7 @@ _OWN_CURVES = "(a curve for each building)"
 
 class MatchClasses(Algorithm):
     NAME = "match-classes"
+    OWN_FILES = {"FRAGILITY": is_study}  # noqa: RUF012
 
     def displayName(self) -> str:
         return tr("Match classes to curves")

@@ -53,8 +53,10 @@ def field(name: str, label: str, help_text: str, parent: str) -> Parameter:
     )
 
 
-def text(name: str, label: str, help_text: str, default: str | None = None) -> Parameter:
-    return explained(QgsProcessingParameterString(name, label, default, optional=True), help_text)
+def text(
+    name: str, label: str, help_text: str, default: str | None = None, *, optional: bool = True
+) -> Parameter:
+    return explained(QgsProcessingParameterString(name, label, default, optional=optional), help_text)
 
 
 def number(name: str, label: str, help_text: str, default: float | None = None, **limits: Any) -> Parameter:
@@ -85,9 +87,9 @@ def sink(label: str, help_text: str) -> Parameter:
     return explained(QgsProcessingParameterFeatureSink("OUTPUT", label), help_text)
 
 
-def further_sink(name: str, label: str, help_text: str) -> Parameter:
+def further_sink(name: str, label: str, help_text: str, *, by_default: bool = False) -> Parameter:
     """One that is made only if asked for."""
-    parameter = QgsProcessingParameterFeatureSink(name, label, optional=True, createByDefault=False)
+    parameter = QgsProcessingParameterFeatureSink(name, label, optional=True, createByDefault=by_default)
     return explained(parameter, help_text)
 
 

@@ -16,6 +16,7 @@ from .place_sensors import PlaceSensors
 from .reconstruct import Reconstruct
 from .scenario import MapScenario
 from .simulate import Simulate
+from .studies import CreateStudy, ListEvents, RankInspections, RemoveEvent, Update
 
 ALGORITHMS = (
     Assess,
@@ -24,6 +25,11 @@ ALGORITHMS = (
     FitFragility,
     PlaceSensors,
     Reconstruct,
+    CreateStudy,
+    Update,
+    RemoveEvent,
+    ListEvents,
+    RankInspections,
     ConvertEnsemble,
     MatchClasses,
     ImportTable,

@@ -14,22 +14,36 @@ from ...core.names import event_key, find_name, listed, require_name
 from ...core.sensors.options import Subject
 from ...core.sensors.reconstruction import Readings
 from ...core.sensors.site_list import Points
+from ...core.updating.states import WITHDRAWN
+from ..layers.features import Features
 from ..layers.sensor_inputs import read_points
 from ..layers.stations import station_id_field
 from .job import Job
 from .sensing import open_layer
 from .source import refuse_unused
 
+EVENT_NAMES = ("event", "event_id")
+_SPELLINGS = {
+    "event": EVENT_NAMES,
+    "unit": ("unit",),
+    "measure": ("imt", "measure"),
+    "nature": ("nature",),
+    "status": ("status",),
+}
+
 
 def open_readings(job: Job, subject: Subject, id_field: str) -> Readings:
     """`id_field` is the field of the assets that the ensemble's ids came from."""
     source = job.inputs["READINGS"]
     if isinstance(source, Path) and is_station_list(source):
-        readings = _from_station_list(job, source, subject)
+        readings = from_station_list(job, source, subject)
     else:
-        readings = _from_table(job, subject, id_field)
-    if "SENSORS" in job.inputs:
-        readings = replace(readings, points=_placed(job, readings.points))
+        features = open_layer(job, "READINGS", READING_COLUMNS)
+        value = value_column(features.name, features.fields.names(), job.text("VALUE_FIELD"), subject)
+        readings = from_table(
+            job, features, subject, id_field, value, job.text("READINGS_UNIT"), job.text("UNIT")
+        )
+    readings = with_places(job, readings)
     if not job.text("EVENT"):
         return readings
     rows = np.array([event_key(name) == event_key(job.text("EVENT")) for name in readings.events], bool)
@@ -47,8 +61,8 @@ def open_readings(job: Job, subject: Subject, id_field: str) -> Readings:
     )
 
 
-def _from_station_list(job: Job, path: Path, subject: Subject) -> Readings:
-    refuse_unused(job, ("READINGS_UNIT", "ID_FIELD", "VALUE_FIELD"), "A station list's fields are fixed.")
+def from_station_list(job: Job, path: Path, subject: Subject) -> Readings:
+    refuse_unused(job, ("READINGS_UNIT", "VALUE_FIELD"), "A station list's fields are fixed.")
     stations = read_station_list(path)
     if subject.measure not in stations.readings:
         raise InputError(
@@ -64,38 +78,47 @@ def _from_station_list(job: Job, path: Path, subject: Subject) -> Readings:
     )
 
 
-def _from_table(job: Job, subject: Subject, recorded: str) -> Readings:
-    features = open_layer(job, "READINGS", READING_COLUMNS)
+def id_field_of(job: Job, features: Features, recorded: str) -> str | None:
+    names, chosen = features.fields.names(), job.text("ID_FIELD")
+    return require_name(names, chosen, features.name) if chosen else station_id_field(names, (recorded, "id"))
+
+
+def from_table(
+    job: Job,
+    features: Features,
+    subject: Subject,
+    recorded: str,
+    value: str,
+    unit: str,
+    ensemble_unit: str = "",
+) -> Readings:
+    """Read the column `value`, which is in `unit` unless it says otherwise."""
     owner, names = features.name, features.fields.names()
-    value, sigma = value_column(owner, names, job.text("VALUE_FIELD"), subject), find_name(names, ["sigma"])
-    spellings = {
-        "event": ("event", "event_id"),
-        "unit": ("unit",),
-        "measure": ("imt", "measure"),
-        "nature": ("nature",),
-    }
-    columns = {role: name for role, each in spellings.items() if (name := find_name(names, each))}
-    chosen = job.text("ID_FIELD")
-    id_field = require_name(names, chosen, owner) if chosen else station_id_field(names, (recorded, "id"))
-    table = read_points(features, id_field, list(filter(None, (value, sigma))), list(columns.values()))
+    columns = {role: name for role, each in _SPELLINGS.items() if (name := find_name(names, each))}
+    sigma = find_name(names, ["sigma"])
+    table = read_points(
+        features,
+        id_field_of(job, features, recorded),
+        list(filter(None, (value, sigma))),
+        list(columns.values()),
+    )
     job.notes.extend(features.notes)
     blank = np.full(len(table.points), "", object)
-    event, unit, measure, nature = (table.texts.get(columns.get(role, ""), blank) for role in spellings)
+    event, units, measure, nature, status = (
+        table.texts.get(columns.get(role, ""), blank) for role in _SPELLINGS
+    )
     require_measure(owner, value, measure.tolist(), subject)
     values = in_working_unit(
-        owner,
-        value,
-        table.numbers[value],
-        unit.tolist(),
-        job.text("READINGS_UNIT"),
-        job.text("UNIT"),
-        subject,
-        job.notes,
+        owner, value, table.numbers[value], units.tolist(), unit, ensemble_unit, subject, job.notes
     )
     sigmas = table.numbers[sigma] if sigma else np.full(len(values), np.nan)
-    return Readings(
-        table.points, values, sigmas, event, features.nature or listed(sorted(set(nature) - {""}))
-    )
+    withdrawn = np.array([text.casefold() == WITHDRAWN for text in status], bool)
+    natures = features.nature or listed(sorted(set(nature) - {""}))
+    return Readings(table.points, np.where(withdrawn, np.nan, values), sigmas, event, natures, withdrawn)
+
+
+def with_places(job: Job, readings: Readings) -> Readings:
+    return replace(readings, points=_placed(job, readings.points)) if "SENSORS" in job.inputs else readings
 
 
 def _placed(job: Job, readings: Points) -> Points:

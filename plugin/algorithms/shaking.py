@@ -30,7 +30,7 @@ def measure_parameter() -> declare.Parameter:
     )
 
 
-def shaking_parameters() -> Iterator[declare.Parameter]:
+def shaking_parameters(*, with_event: bool = True) -> Iterator[declare.Parameter]:
     yield declare.any_layer(
         "SHAKING",
         tr("Shaking"),
@@ -58,6 +58,10 @@ def shaking_parameters() -> Iterator[declare.Parameter]:
         maxValue=3,
     )
     yield declare.switch("IGNORE_SIGMA", tr("Ignore σ"), tr("Take the shaking as exact."))
+    if with_event:
+        yield declare.advanced(
+            declare.text("EVENT", tr("Event"), tr("Which one, of a reconstruction that holds several."))
+        )
     yield from map(
         declare.advanced,
         (
@@ -66,7 +70,6 @@ def shaking_parameters() -> Iterator[declare.Parameter]:
                 tr("Uncertainty"),
                 tr("An uncertainty.xml not beside its grid, or a raster of σ."),
             ),
-            declare.text("EVENT", tr("Event"), tr("Which one, of a reconstruction that holds several.")),
             declare.text("SIGMA_FIELD", tr("σ field or band"), tr("Where its name does not tell.")),
             declare.switch(
                 "TO_GEOMEAN",

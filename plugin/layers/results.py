@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, count
+from typing import Any
 
 from qgis.core import QgsField, QgsFields, QgsProject, QgsVectorLayer
 
-from ...core.damage import DamageResult, ResultField, earlier_result_names, is_result_name, result_fields
+from ...core.damage import ResultField, earlier_result_names, is_result_name, result_fields
 from ...core.errors import InputError
 from ...core.feedback import Notes
 from ...core.names import unused_name
@@ -36,7 +37,7 @@ class ResultLayout:
         fields = QgsFields()
         for name in self._kept:
             field = QgsField(assets.fields.field(name))
-            if is_result_name(name):
+            if added and (is_result_name(name) or name.lower() in {each.name for each in added}):
                 field.setName(unused_name(f"in_{name}", [*names, *fields.names()]))
             else:
                 field.setName(unused_name(name, fields.names()))
@@ -48,17 +49,17 @@ class ResultLayout:
         key_field = assets.key_field if assets.key_field in fields.names() else None
         self.schema = Schema(fields, assets.wkb_type, assets.crs, assets.context, key_field)
 
-    def join(self, batch: Batch, result: DamageResult) -> Batch:
-        columns = [*(batch.columns[name] for name in self._kept), *result.columns()]
+    def join(self, batch: Batch, results: Sequence[list[Any]]) -> Batch:
+        columns = [*(batch.columns[name] for name in self._kept), *results]
         return replace(batch, columns=dict(zip(self.schema.fields.names(), columns)), table=None)
 
 
-def dress_damage(layer: QgsVectorLayer, record: DamageRecord) -> None:
+def dress_damage(layer: QgsVectorLayer, record: DamageRecord, further: Sequence[ResultField] = ()) -> None:
     """Give a result layer its aliases, metadata and first style."""
     slots = max(
         [1, *(len({record.curves[name].measure for name, _ in mix}) for mix in record.mixtures.values())]
     )
-    for field in result_fields(record.states, slots):
+    for field in (*result_fields(record.states, slots), *further):
         index = layer.fields().lookupField(field.name)
         if index >= 0:
             layer.setFieldAlias(index, field.alias)

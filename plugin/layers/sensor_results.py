@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProject,
     QgsRendererCategory,
     QgsRuleBasedRenderer,
+    QgsSingleSymbolRenderer,
     QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
@@ -74,18 +75,28 @@ def style_sensors(layer: QgsVectorLayer, kinds: Sequence[str]) -> None:
     names = {"existing": tr("Existing sensor"), "pinned": tr("Chosen by hand"), "new": tr("New sensor")}
     categories = []
     for kind in dict.fromkeys(kinds):
-        look = {
-            "name": SENSOR_SHAPES[kind],
-            "color": SENSOR_COLORS[kind],
-            "size": "7" if kind == "pinned" else "5.5",
-        }
-        symbol = QgsMarkerSymbol.createSimple({**look, "outline_color": "white", "outline_width": "0.4"})
-        rank = QgsFontMarkerSymbolLayer("Sans Serif", "1", 2.9, QColor("white"))
-        rank.setOffset(QPointF(0, -0.3))
-        symbol.appendSymbolLayer(rank)
-        define(rank, "Character", '"rank"')
+        symbol = _ranked_symbol(SENSOR_SHAPES[kind], SENSOR_COLORS[kind])
         categories.append(QgsRendererCategory(kind, symbol, names[kind]))
     layer.setRenderer(QgsCategorizedSymbolRenderer("kind", categories))
+    _label_ids(layer)
+
+
+def style_ranks(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(_ranked_symbol("circle", "#225ea8")))
+    _label_ids(layer)
+
+
+def _ranked_symbol(shape: str, color: str) -> QgsMarkerSymbol:
+    look = {"name": shape, "color": color, "size": "7" if shape == "diamond" else "5.5"}
+    symbol = QgsMarkerSymbol.createSimple({**look, "outline_color": "white", "outline_width": "0.4"})
+    rank = QgsFontMarkerSymbolLayer("Sans Serif", "1", 2.9, QColor("white"))
+    rank.setOffset(QPointF(0, -0.3))
+    symbol.appendSymbolLayer(rank)
+    define(rank, "Character", '"rank"')
+    return symbol
+
+
+def _label_ids(layer: QgsVectorLayer) -> None:
     text, settings = QgsTextFormat(), QgsPalLayerSettings()
     text.setSize(8)
     text.buffer().setEnabled(True)
@@ -101,11 +112,12 @@ def style_values(layer: QgsVectorLayer, field: str, title: str, scales: Mapping[
     root = rule(None)
     for index, (event, scale) in enumerate(scales.items()):
         is_several = len(scales) > 1
-        group = rule(
-            None,
-            filterExp=f'"event" = {QgsExpression.quotedString(event)}' if is_several else "",
-            label=f"{title}: {event}" if is_several else title,
-        )
+        # Without a symbol, a rule draws nothing, and titles the legend.
+        test = f'"event" = {QgsExpression.quotedString(event)}' if is_several else "FALSE"
+        heading = rule(None, filterExp=test, label=f"{title}: {event}" if is_several else title)
+        heading.setActive(index == 0)
+        root.appendChild(heading)
+        group = heading if is_several else root
         digits = next(n for n in range(2, 9) if len(set(_breaks(scale, n))) == _CLASSES - 1)
         breaks = _breaks(scale, digits)
         for rank, color in enumerate(scale.rgba(np.linspace(0, 1, _CLASSES)).tolist()):
@@ -116,8 +128,6 @@ def style_values(layer: QgsVectorLayer, field: str, title: str, scales: Mapping[
             group.appendChild(
                 rule(symbol, filterExp=" AND ".join(tests), label=label.format(*filter(None, (low, high))))
             )
-        group.setActive(index == 0)
-        root.appendChild(group)
     layer.setRenderer(QgsRuleBasedRenderer(root))
 
 

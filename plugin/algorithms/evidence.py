@@ -1,0 +1,138 @@
+"""From the parameters of `update` to each event's new evidence."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.feedback import Progress
+from ...core.formats.readings import READING_COLUMNS, named_column
+from ...core.formats.shakemap_json import is_station_list
+from ...core.names import find_name, listed, require_name
+from ...core.sensors.options import DRIFT, DRIFT_UNIT, Subject
+from ...core.shaking.coverage import Sites
+from ...core.shaking.measures import is_logarithmic, is_unit, parse_measure, working_unit
+from ...core.updating.admitting import Admission, Inspections
+from ...core.updating.journal import Evidence
+from ...core.updating.map_intake import stored_map
+from ...core.updating.priors import SimulatedPrior, Study
+from ...core.updating.states import StateWords
+from ..layers.sensor_inputs import read_points
+from ..layers.shaking import own_columns
+from ..layers.study_assets import StudyAssets
+from .job import Job
+from .readings import EVENT_NAMES, from_station_list, from_table, id_field_of, with_places
+from .sensing import open_layer
+from .shaking import read_shaking
+from .source import refuse_unused
+
+_SHAKING_SOURCES = ("SHAKING", "SHAKING_VALUE", "IM_FIELD")
+_STATE_NAMES = ("damage_state", "state", "ds", "damage_grade", "grade", "damage", "tag", "placard")
+
+
+def has_evidence(job: Job) -> bool:
+    return any(job.value(name) is not None for name in (*_SHAKING_SOURCES, "READINGS", "INSPECTIONS"))
+
+
+def gather_evidence(job: Job, study: Study, assets: StudyAssets, progress: Progress) -> dict[str, Evidence]:
+    admission = Admission(study, job.text("EVENT"), job.notes)
+    if any(job.value(name) is not None for name in _SHAKING_SOURCES):
+        if not job.text("EVENT"):
+            raise InputError("A shaking map is of one event. Give its name (--event).")
+        admission.evidence[job.text("EVENT")].shaking = _shaking(job, study, assets, progress)
+    else:
+        refuse_unused(
+            job,
+            ("UNIT", "SIGMA", "UNCERTAINTY", "SIGMA_FIELD"),
+            "No shaking map (--shaking) was given; readings have --readings-unit and --noise.",
+        )
+    if "READINGS" in job.inputs:
+        _add_readings(job, study, admission)
+    if "INSPECTIONS" in job.inputs:
+        admission.add_inspections(_inspections(job, study), StateWords(study.prior.states, job.texts("TAGS")))
+    if not admission.evidence:
+        raise InputError(f"Nothing that was given can be used. {' '.join(job.notes.warnings)}")
+    return admission.evidence
+
+
+def _shaking(job: Job, study: Study, assets: StudyAssets, progress: Progress) -> bytes:
+    field, prior = read_shaking(job, assets, progress), study.prior
+    own = {name: assets.numbers(name)[prior.rows] for name in own_columns(field)}
+    return stored_map(study, field, Sites(prior.sites.lon, prior.sites.lat, own)).to_bytes()
+
+
+def _add_readings(job: Job, study: Study, admission: Admission) -> None:
+    source, prior = job.inputs["READINGS"], study.prior
+    measures = [each for each in prior.measures if is_logarithmic(each)]
+    subjects = [Subject("the study", each, working_unit(each)) for each in measures]
+    if isinstance(source, Path) and is_station_list(source):
+        found = [(subject, from_station_list(job, source, subject)) for subject in subjects]
+    else:
+        features = open_layer(job, "READINGS", READING_COLUMNS)
+        names, found = features.fields.names(), []
+        # A column named only `im` is of the study's one measure, or of the one that the user names.
+        plain = (
+            parse_measure(job.text("IMT")) if job.text("IMT") else measures[0] if len(measures) == 1 else ""
+        )
+        for subject in (*subjects, Subject("the study", DRIFT, DRIFT_UNIT)):
+            column = named_column(features.name, names, subject) or (
+                subject.measure == plain and find_name(names, ["im"])
+            )
+            unit = next(
+                (each for each in job.texts("READINGS_UNIT") if is_unit(each) == subject.is_shaking), ""
+            )
+            if column:
+                readings = from_table(
+                    job, features, subject, study.inventory.fields.get("id", "id"), column, unit
+                )
+                found.append((subject, readings))
+        if not found or (find_name(names, ["im"]) and not any(subject.is_shaking for subject, _ in found)):
+            raise InputError(
+                f"{features.name} needs a column named edp, or as one of the study's measures "
+                f"({listed(measures) or 'it has none'}); or im, with that measure (--imt). It has: "
+                f"{listed(names, 20)}."
+            )
+    if not found:
+        raise InputError("The study's curves take no measure that a sensor reads. Give a map (--shaking).")
+    points, is_silent = (
+        found[0][1].points,
+        np.all([np.isnan(each.values) & ~each.is_withdrawn for _, each in found], axis=0),
+    )
+    if is_silent.any():
+        job.notes.warn(f"{points.name}: left out as dead, with no number: {points.labels(is_silent)}.")
+    for subject, readings in found:
+        if not (subject.is_shaking or isinstance(prior, SimulatedPrior)):
+            if np.isfinite(readings.values).any():
+                job.notes.warn(
+                    "Drifts are not used: this study's prior is a curve library, and they need an ensemble."
+                )
+            continue
+        noise, reach = job.number("NOISE") or 0.0, job.number("MAX_DISTANCE") or 0.0
+        admission.add_readings(with_places(job, readings), subject.measure, noise, reach)
+
+
+def _inspections(job: Job, study: Study) -> Inspections:
+    features = open_layer(job, "INSPECTIONS", (*_STATE_NAMES, *EVENT_NAMES))
+    names, chosen = features.fields.names(), job.text("STATE_FIELD")
+    state = require_name(names, chosen, features.name) if chosen else find_name(names, _STATE_NAMES)
+    if state is None:
+        raise InputError(
+            f"Choose the damage state's field (--state-field) of {features.name} from: {listed(names, 20)}."
+        )
+    event, nature = find_name(names, EVENT_NAMES), find_name(names, ["nature"])
+    id_field = id_field_of(job, features, study.inventory.fields.get("id", "id"))
+    table = read_points(features, id_field, texts=list(filter(None, (state, event, nature))))
+    job.notes.extend(features.notes)
+    job.notes.say(
+        f"{features.name}: the state is '{state}', and buildings go by {id_field or 'their place'}."
+    )
+    blank = np.full(len(table.points), "", object)
+    natures = sorted(set(table.texts.get(nature or "", blank)) - {""})
+    return Inspections(
+        table.points,
+        table.texts[state],
+        table.texts.get(event or "", blank),
+        features.nature or listed(natures),
+    )

@@ -1,0 +1,98 @@
+"""A study's assets, read inside the study's own transaction. QGIS would open the file a second time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsFields, QgsWkbTypes
+
+from ...core.arrays import Floats, Ints
+from ...core.damage import Status
+from ...core.formats.study_file import ASSETS_LAYER, StudyFile
+from ...core.formats.table import BLOCK_ROWS
+from ...core.updating.priors import Inventory
+from ..compat import make_field
+from .batch import Batch
+from .features import Features
+from .geopackage import quoted
+from .locations import Places
+
+_TYPES = {"INT": int, "BOOL": int, "REAL": float, "DOUB": float, "FLOA": float}
+# By the kind of envelope that its flags name.
+_HEADER_BYTES = (8, 40, 56, 56, 72)
+
+
+class StudyAssets(Features):
+    """Dates come as ISO text. Names in the SQL are quoted, which is why Bandit's B608 is silenced."""
+
+    def __init__(self, file: StudyFile, inventory: Inventory, context: QgsCoordinateTransformContext) -> None:
+        super().__init__(context)
+        self._database, self._inventory = file.database, inventory
+        self.name, self.source, self.count, self.nature = (
+            inventory.name,
+            str(file.path),
+            len(inventory.ids),
+            inventory.nature,
+        )
+        self._geometry, kind, has_z, has_m, authority, code, wkt = self._database.execute(
+            "SELECT column_name, geometry_type_name, z, m, organization, organization_coordsys_id, "
+            "definition FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys USING (srs_id) WHERE "
+            "table_name = ?",
+            (ASSETS_LAYER,),
+        ).fetchone()
+        self.wkb_type = QgsWkbTypes.parseType(kind + "Z" * bool(has_z) + "M" * bool(has_m))
+        self.crs = QgsCoordinateReferenceSystem(
+            f"EPSG:{code}" if authority.upper() == "EPSG" else f"WKT:{wkt}"
+        )
+        self.fields = QgsFields()
+        for _, name, declared, *_, is_key in self._database.execute(f"PRAGMA table_info({ASSETS_LAYER})"):
+            if is_key and name == file.header["provenance"]["key_field"]:
+                self.key_field = name
+            if name != self._geometry and (not is_key or self.key_field == name):
+                self.fields.append(
+                    make_field(
+                        name, next((each for key, each in _TYPES.items() if key in declared.upper()), str)
+                    )
+                )
+
+    def in_study(self) -> Iterator[tuple[Batch, Ints]]:
+        """Yield batches with each feature's row in the inventory, or −1 for one that was added by hand."""
+        inventory = self._inventory
+        row_of = inventory.sites(np.arange(self.count)).row_of
+        id_field = inventory.fields.get("id") if inventory.fields.get("id") in self.fields.names() else None
+        for batch in self.batches(located=False):
+            rows = np.array([row_of.get(name, -1) for name in batch.ids(id_field)], int)
+            lon, lat = (np.where(rows >= 0, each[rows], np.nan) for each in (inventory.lon, inventory.lat))
+            batch.found_places = Places(
+                lon, lat, np.where(rows >= 0, inventory.status[rows], Status.NO_OWN_CURVE)
+            )
+            yield batch, rows
+
+    def numbers(self, name: str) -> Floats:
+        """Return a field in the inventory's order."""
+        values = np.full(self.count, np.nan)
+        for batch, rows in self.in_study():
+            values[rows[rows >= 0]] = batch.numbers(name)[rows >= 0]
+        return values
+
+    def _read(self) -> Iterator[Batch]:
+        names = self.fields.names()
+        columns = ", ".join(map(quoted, [*names, self._geometry]))
+        cursor = self._database.execute(f"SELECT {columns} FROM {ASSETS_LAYER} ORDER BY rowid")  # nosec B608
+        while chunk := cursor.fetchmany(BLOCK_ROWS):
+            *values, shapes = map(list, zip(*chunk))
+            yield Batch(dict(zip(names, map(_without_bytes, values))), [_wkb(shape) for shape in shapes])
+
+
+def _wkb(shape: bytes | None) -> bytes | None:
+    return shape[_HEADER_BYTES[shape[3] >> 1 & 7] :] if shape else None
+
+
+def _without_bytes(values: list[Any]) -> list[Any]:
+    return (
+        [each.hex() if isinstance(each, bytes) else each for each in values]
+        if bytes in set(map(type, values))
+        else values
+    )
