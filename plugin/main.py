@@ -27,6 +27,7 @@ class ShakeWisePlugin:
         self.assets_dock: Any = None
         self.map_dock: Any = None
         self.sensors_dock: Any = None
+        self.updates_dock: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -38,18 +39,21 @@ class ShakeWisePlugin:
         from .docks.assets_dock import AssetsDock
         from .docks.map_dock import MapDock
         from .docks.sensors_dock import SensorsDock
+        from .docks.updates_dock import UpdatesDock
 
         self.initProcessing()
         self.assets_dock, self.map_dock = AssetsDock(self._iface), MapDock(self._iface)
         self.sensors_dock = SensorsDock(self._iface, self.assets_dock.options)
+        self.updates_dock = UpdatesDock(
+            self._iface, self.assets_dock, self.sensors_dock.ensemble.file.filePath
+        )
         for dock in self._docks:
-            # Shown and stacked even for a moment, they would stretch the window.
-            dock.hide()
             self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+            # QGIS shows each as it is added. Stacked even for a moment, they would stretch the window.
+            dock.hide()
             if dock is not self.assets_dock:
                 self._iface.mainWindow().tabifyDockWidget(self.assets_dock, dock)
         for dock in self._docks:
-            dock.hide()
             # Puts it back where the user last had it.
             self._iface.mainWindow().restoreDockWidget(dock)
         self.assets_dock.resultAdded.connect(self._show_result)
@@ -58,6 +62,7 @@ class ShakeWisePlugin:
         self._add_action("assets", tr("Assess damage…"), self._show_assets)
         self._add_action("map", tr("Style and inspect a result…"), self._show_map)
         self._add_action("sensors", tr("Place sensors and reconstruct…"), self._show_sensors)
+        self._add_action("updates", tr("Update from sensors and inspections…"), self._show_updates)
         self._add_action("demo", tr("Open demo city"), self._open_demo)
         self.actions["assets"].setIcon(QIcon(str(ICON_PATH)))
         self.actions["assets"].setToolTip(tr("ShakeWise: assess earthquake damage"))
@@ -74,14 +79,14 @@ class ShakeWisePlugin:
                 dock.shut_down()
                 self._iface.removeDockWidget(dock)
                 dock.deleteLater()
-        self.assets_dock = self.map_dock = self.sensors_dock = None
+        self.assets_dock = self.map_dock = self.sensors_dock = self.updates_dock = None
         if self._provider is not None and not sip.isdeleted(self._provider):
             QgsApplication.processingRegistry().removeProvider(self._provider)
         self._provider = None
 
     @property
     def _docks(self) -> list[Any]:
-        return [self.assets_dock, self.sensors_dock, self.map_dock]
+        return [self.assets_dock, self.sensors_dock, self.updates_dock, self.map_dock]
 
     def _add_action(self, key: str, text: str, slot: Callable[[], None]) -> None:
         action = self.actions[key] = QAction(text, self._iface.mainWindow())
@@ -97,6 +102,9 @@ class ShakeWisePlugin:
 
     def _show_sensors(self) -> None:
         self.sensors_dock.setUserVisible(True)
+
+    def _show_updates(self) -> None:
+        self.updates_dock.setUserVisible(True)
 
     def _open_demo(self) -> None:
         self._show_assets()

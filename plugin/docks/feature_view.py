@@ -52,9 +52,13 @@ class FeatureView(QWidget):
         heading = f"{name} ({kind})" if kind else name
         if selected_count > 1:
             heading += " – " + tr("first of {:,} selected").format(selected_count)
+        if values.get("seen"):
+            heading += " – " + tr("seen: {}").format(values["seen"])
         needed = ["imt", "im", "im_sigma", "frag_id", *(f"p_ds{k}" for k in range(len(record.states) + 1))]
         if values.get("status") not in (Status.OK, None):
             self.show_message(tr("Not assessed: it has {}.").format(explain(values["status"])), heading)
+        elif values.get("seen") and values.get("frag_id") is None:
+            self.show_message(tr("It has no curve or no shaking, and shows only what was seen."), heading)
         elif any(values.get(field) is None for field in needed):
             self.show_message(tr("Some of its result fields were removed. Assess the layer again."), heading)
         else:

@@ -101,12 +101,16 @@ class SketchTool(QgsMapTool):
             self.failed.emit(tr("That place has no longitude and latitude. Check the project's CRS."))
 
 
+def uncover(canvas: QgsMapCanvas) -> None:
+    """With no project yet, QGIS's welcome page covers the map."""
+    if isinstance(pages := canvas.parentWidget(), QStackedWidget):
+        pages.setCurrentWidget(canvas)
+
+
 def bring_into_view(canvas: QgsMapCanvas, lon: Floats, lat: Floats) -> None:
     """Zoom to these places."""
-    project, pages = QgsProject.instance(), canvas.parentWidget()
-    if isinstance(pages, QStackedWidget):
-        # With no project yet, QGIS's welcome page covers the map.
-        pages.setCurrentWidget(canvas)
+    project = QgsProject.instance()
+    uncover(canvas)
     if not project.crs().isValid():
         project.setCrs(wgs84())
     try:

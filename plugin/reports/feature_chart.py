@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...core.damage import shaking_field_names
 from ...core.fragility.curves import Curve, LognormalCurve
-from ...core.fragility.exceedance import mixture_values
+from ...core.fragility.exceedance import curve_values, mixture_values
 from ...core.record import DamageRecord
 from ...core.shaking.measures import shifted, working_unit
 from ..compat import tr
@@ -37,7 +37,9 @@ def feature_figure(
     grid = figure.add_gridspec(len(slots) + 1, 1, height_ratios=[3] * len(slots) + [2])
     for row, (measure, median, sigma) in enumerate(slots):
         parts = [part for part in record.parts(values["frag_id"]) if part[0].measure == measure]
-        if parts:
+        if values.get("med_ds1") is not None:
+            _draw_learnt(figure.add_subplot(grid[row]), values, measure, median, sigma, colors[1:], ink)
+        elif parts:
             _draw_curves(figure.add_subplot(grid[row]), parts, median, sigma, colors[1:], ink)
     probabilities = [values[f"p_ds{state}"] for state in range(len(record.states) + 1)]
     _draw_states(figure.add_subplot(grid[-1]), [tr("no damage"), *record.states], probabilities, colors, ink)
@@ -57,11 +59,17 @@ def percent(probability: float) -> str:
 
 
 def _draw_curves(
-    axes: Axes, parts: list[tuple[Curve, float]], median: float, sigma: float, colors: Sequence[str], ink: str
+    axes: Axes,
+    parts: list[tuple[Curve, float]],
+    median: float,
+    sigma: float,
+    colors: Sequence[str],
+    ink: str,
+    reach: float = 0,
 ) -> None:
     measure = parts[0][0].measure
     low, high = (shifted(measure, median, deviation) for deviation in (-sigma, sigma))
-    reach = max(
+    reach = reach or max(
         curve.medians[-1] if isinstance(curve, LognormalCurve) else curve.levels[-1] for curve, _ in parts
     )
     levels = np.linspace(0, 1.25 * max(reach, high), 400)
@@ -79,6 +87,45 @@ def _draw_curves(
     axes.set_title(tr("Chance of each state or worse"), color=ink, fontsize=_FONT_POINTS, loc="left")
 
 
+def _draw_learnt(
+    axes: Axes,
+    values: Mapping[str, Any],
+    measure: str,
+    median: float,
+    sigma: float,
+    colors: Sequence[str],
+    ink: str,
+) -> None:
+    """Draw a study's curves with a credible band, and dotted what they were before the event."""
+
+    def curve(prefix: str, beta: str = "beta") -> LognormalCurve:
+        medians = tuple(values[f"{prefix}_ds{state + 1}"] for state in range(len(colors)))
+        return LognormalCurve(prefix, measure, medians, (values[beta],) * len(colors))
+
+    now = curve("med")
+    # The last median is often far beyond any shaking.
+    reach = min(1.25 * now.medians[-1], max(2.5 * now.medians[min(1, len(colors) - 1)], 2 * median))
+    _draw_curves(axes, [(now, 1.0)], median, sigma, colors, ink, reach)
+    levels = np.linspace(0, axes.get_xlim()[1], 300)
+    # Bands of every state would bury the curves.
+    banded = min(1, len(colors) - 1)
+    lower, upper = (curve_values(curve(prefix), levels)[banded] for prefix in ("hi", "lo"))
+    axes.fill_between(levels, lower, upper, color=colors[banded], alpha=0.3, linewidth=0)
+    title = tr("Each state or worse; 90% band")
+    if values.get("was_ds1") is not None:
+        title += tr("; dotted: before")
+        for color, before in zip(colors, curve_values(curve("was", "was_beta"), levels)):
+            axes.plot(
+                levels,
+                before,
+                ":",
+                color=color,
+                linewidth=1.5,
+                path_effects=[withStroke(linewidth=2.2, foreground=ink, alpha=0.5)],
+            )
+    axes.set_title(title, color=ink, fontsize=_FONT_POINTS, loc="left")
+
+
 def _draw_states(
     axes: Axes, names: Sequence[str], probabilities: Sequence[float], colors: Sequence[str], ink: str
 ) -> None:
@@ -89,7 +136,6 @@ def _draw_states(
             probability + 0.02, row, percent(probability), va="center", color=ink, fontsize=_FONT_POINTS
         )
     axes.set_yticks(rows)
-    # A pair of dollar signs would be read as mathematics.
     axes.set_yticklabels([literal(name) for name in names])
     axes.set(xlim=(0, 1.25), xticks=[], ylim=(len(names) - 0.4, -0.6))
     axes.set_title(tr("Chance of each state here"), color=ink, fontsize=_FONT_POINTS, loc="left")

@@ -93,8 +93,8 @@ def test_the_toolbox_dialog_loads_a_styled_result(seen):
 
 def test_unloading_leaves_nothing_behind(seen):
     assert seen["leftovers"] == [0, 0]
-    # Three docks, a dialog, four actions and the provider.
-    assert seen["parts_after_reload"] == 9
+    # Four docks, a dialog, five actions and the provider.
+    assert seen["parts_after_reload"] == 11
 
 
 def test_a_source_is_clicked_or_drawn_and_its_scenario_becomes_the_shaking(seen):
