@@ -14,7 +14,14 @@ needs_peers = pytest.mark.skipif(
 
 def ask(peer, request, folder):
     """Run tests/validation/<peer>_reference.py on a request, and return its answer."""
-    environment = {**os.environ, "CI": "1", "OQ_DISTRIBUTE": "no", "HOME": str(folder)}
+    # OpenQuake would spend over a minute compiling code that these comparisons never call.
+    environment = {
+        **os.environ,
+        "CI": "1",
+        "OQ_DISTRIBUTE": "no",
+        "NUMBA_DISABLE_JIT": "1",
+        "HOME": str(folder),
+    }
     script, answers = ROOT / "tests" / "validation" / f"{peer}_reference.py", folder / "answers.json"
     subprocess.run(
         [ROOT / ".peers/bin/python", script, answers],

@@ -58,19 +58,9 @@ def outcome_of(
     notes.extend(StoredShaking.from_bytes(event.shaking).notes if event.shaking else ())
     fields: dict[ResultField, Any] = {}
     if isinstance(prior, SimulatedPrior):
-        learner, others = SensorLearner(prior, shakings), [each for each in events if each.name != event.name]
-        after = before = learner.discrepancy(events, notes, progress_between(progress, 0, 0.15))
-        if learner.drifts(event, notes) is not None:
-            before = learner.discrepancy(others, Notes(), progress_between(progress, 0.15, 0.3))
-            learner.doubt_drifts(event, before, notes)
-        plain = learner.damage(event, before, notes, with_drifts=False)
-        damage = learner.damage(
-            event, after, notes, with_drifts=True, progress=progress_between(progress, 0.3, 0.4)
+        damage, plain, fields = _from_drifts(
+            prior, shakings, events, event, notes, progress_between(progress, 0, 0.4)
         )
-        new, old = (LearnedCurves.of(prior, fit) for fit in (after, before))
-        fields |= zip(curve_fields(prior.states), new.columns())
-        fields |= zip(curve_fields(prior.states, before=True), old.columns())
-        fields[_CURVE_CHANGE] = (new.ln_medians - old.ln_medians).mean(axis=1)
     else:
         damage = plain = library_damage(prior, shakings.samples(event, notes))
     assessed = np.flatnonzero(damage.is_assessed)
@@ -106,6 +96,31 @@ def outcome_of(
     fields[_SEEN] = _spread(np.array([each.seen for _, each in inspections], object), inspected, count, None)
     _note_counts(study, damage, notes)
     return Outcome(damage, fields, model, modelled)
+
+
+def _from_drifts(
+    prior: SimulatedPrior,
+    shakings: EventShakings,
+    events: Sequence[Event],
+    event: Event,
+    notes: Notes,
+    progress: Progress,
+) -> tuple[DamageResult, DamageResult, dict[ResultField, Any]]:
+    """Return the damage with the event's drifts and without them, and the curves' fields."""
+    learner, others = SensorLearner(prior, shakings), [each for each in events if each.name != event.name]
+    after = before = learner.discrepancy(events, notes, progress_between(progress, 0, 0.4))
+    if learner.drifts(event, notes) is not None:
+        before = learner.discrepancy(others, Notes(), progress_between(progress, 0.4, 0.8))
+        learner.doubt_drifts(event, before, notes)
+    plain = learner.damage(event, before, notes, with_drifts=False)
+    damage = learner.damage(
+        event, after, notes, with_drifts=True, progress=progress_between(progress, 0.8, 1)
+    )
+    new, old = (LearnedCurves.of(prior, fit) for fit in (after, before))
+    fields = dict(zip(curve_fields(prior.states), new.columns()))
+    fields |= zip(curve_fields(prior.states, before=True), old.columns())
+    fields[_CURVE_CHANGE] = (new.ln_medians - old.ln_medians).mean(axis=1)
+    return damage, plain, fields
 
 
 def _spread(values: Any, rows: Ints, count: int, blank: Any) -> Any:

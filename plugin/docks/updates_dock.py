@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import html
 import tempfile
-from collections import deque
 from pathlib import Path
-from typing import Any, Callable, NamedTuple
+from typing import Any, Callable
 
 from qgis.core import Qgis, QgsProject, QgsReferencedRectangle
 from qgis.gui import QgisInterface, QgsDockWidget
@@ -33,27 +32,13 @@ from .building_panel import BuildingPanel
 from .choices import ProjectChoices
 from .evidence_panels import FilesPanel, RankingPanel, TypingPanel, WatchPanel, text_layer
 from .map_tools import uncover, zoom_soon
-from .runner import Runner
+from .run_queue import Request, Results, RunQueue
 from .study_dialog import StudyDialog
 from .timeline import FILE_STEM, Timeline
 from .widgets import file_box, scrolling, suggestion_box
 
-Results = dict[str, Any]
-
-
-class _Request(NamedTuple):
-    """A run that waits its turn. With a `stem`, it writes a new file of that name."""
-
-    algorithm: str
-    parameters: dict[str, Any]
-    stem: str
-    then: Callable[[Results], None]
-    is_view: bool = False
-
 
 class UpdatesDock(QgsDockWidget):
-    """Runs are queued, since abandoning one would lose its evidence."""
-
     def __init__(self, iface: QgisInterface, assets: AssetsDock, ensemble: Callable[[], str]) -> None:
         super().__init__(tr("ShakeWise Updates"), iface.mainWindow())
         self.setObjectName("ShakeWiseUpdates")
@@ -78,9 +63,8 @@ class UpdatesDock(QgsDockWidget):
         self.progress, self.cancel_button, self.runner = (
             QProgressBar(),
             QPushButton(tr("Cancel")),
-            Runner(self),
+            RunQueue(self, assets.options.new_path),
         )
-        self._queue: deque[_Request] = deque()
         self._opened = self._last_ranking = ""
         self._scratch = tempfile.TemporaryDirectory(prefix="shakewise-")
         self._timer = QTimer(self, singleShot=True, interval=400, timeout=self._open)
@@ -117,7 +101,7 @@ class UpdatesDock(QgsDockWidget):
 
     @property
     def is_busy(self) -> bool:
-        return self.runner.is_busy or bool(self._queue) or self._timer.isActive()
+        return self.runner.is_busy or bool(self.runner.waiting) or self._timer.isActive()
 
     def _lay_out(self) -> None:
         names = (tr("Files"), tr("Type"), tr("Building"), tr("Watch"), tr("Next"))
@@ -148,7 +132,6 @@ class UpdatesDock(QgsDockWidget):
         self.choices.disconnect_project()
         self.visibilityChanged.disconnect(self._follow_visibility)
         self._timer.stop()
-        self._queue.clear()
         self.watch.serve("")
         self.runner.shut_down()
         self.building.shut_down()
@@ -178,8 +161,7 @@ class UpdatesDock(QgsDockWidget):
             self._timer.start()
 
     def _forget_study(self, *_details: object) -> None:
-        self._queue.clear()
-        self.runner.abandon()
+        self.runner.drop_views(even_under_way=True)
         self._opened = ""
         self.watch.serve(self.study.filePath())
         self._list_events({"EVENTS": ""}, "")
@@ -196,7 +178,7 @@ class UpdatesDock(QgsDockWidget):
             self._view(self.timeline.current)
 
         if (path := self.study.filePath()) and self.isVisible() and not self._opened:
-            self._ask(_Request("list-events", {"STUDY": path}, "", take))
+            self.runner.ask(Request("list-events", {"STUDY": path}, take, is_view=True))
 
     def _propose_study(self) -> None:
         try:
@@ -205,11 +187,10 @@ class UpdatesDock(QgsDockWidget):
             self.outcome.setPlainText(str(error))
 
     def _create_study(self) -> None:
-        self._ask(
-            _Request(
+        self.runner.ask(
+            Request(
                 "create-study",
                 self.dialog.parameters(),
-                "",
                 lambda results: self.study.setFilePath(results["OUTPUT"]),
             )
         )
@@ -225,7 +206,7 @@ class UpdatesDock(QgsDockWidget):
 
     def _view(self, event: str) -> None:
         """Only the latest of several steps need be drawn."""
-        self._queue = deque(each for each in self._queue if not each.is_view)
+        self.runner.drop_views()
         if event:
             self._update_study({"EVENT": event}, is_view=True)
         else:
@@ -235,9 +216,16 @@ class UpdatesDock(QgsDockWidget):
         self, parameters: dict[str, Any], then: Callable[[], None] = lambda: None, *, is_view: bool = False
     ) -> None:
         def take(results: Results) -> None:
+            if study != self._opened:
+                self._tell_of_other(study, results)
+                return
             then()
             is_first, canvas = self.timeline.layer() is None, self._iface.mapCanvas()
-            waiting = [each.parameters["EVENT"] for each in self._queue if each.is_view]
+            waiting = [
+                each.parameters["EVENT"]
+                for each in self.runner.waiting
+                if each.is_view and each.algorithm == "update"
+            ]
             self._list_events(results, waiting[-1] if waiting else results["MAPPED"])
             self.timeline.show_map(results["OUTPUT"])
             if is_first:
@@ -248,9 +236,15 @@ class UpdatesDock(QgsDockWidget):
                 zoom_soon(canvas, QgsReferencedRectangle(extent, layer.crs()))
             self._report(results)
 
-        self._ask(
-            _Request("update", {"STUDY": self._opened, "AS_OF": True, **parameters}, FILE_STEM, take, is_view)
+        study = self._opened
+        self.runner.ask(
+            Request("update", {"STUDY": study, "AS_OF": True, **parameters}, take, FILE_STEM, is_view)
         )
+
+    def _tell_of_other(self, study: str, results: Results) -> None:
+        """Evidence still reaches a study that was closed meanwhile."""
+        text = f"{Path(study).name}: {results['REPORT'].splitlines()[-1]}"
+        self._iface.messageBar().pushInfo("ShakeWise", html.escape(text))
 
     def _add(self, evidence: dict[str, Any], then: Callable[[], None]) -> None:
         if evidence:
@@ -293,11 +287,15 @@ class UpdatesDock(QgsDockWidget):
 
     def remove_event(self, event: str) -> None:
         def take(results: Results) -> None:
+            if study != self._opened:
+                self._tell_of_other(study, results)
+                return
             self._list_events(results, "")
             self._report(results)
             self._view(self.timeline.current)
 
-        self._ask(_Request("remove-event", {"STUDY": self._opened, "EVENT": event}, "", take))
+        study = self._opened
+        self.runner.ask(Request("remove-event", {"STUDY": study, "EVENT": event}, take))
 
     def _rank(self) -> None:
         def take(results: Results) -> None:
@@ -306,31 +304,7 @@ class UpdatesDock(QgsDockWidget):
             self._report(results)
 
         parameters = {"STUDY": self._opened, "EVENT": self.timeline.current, **self.ranking.parameters()}
-        self._ask(_Request("rank-inspections", parameters, "to_inspect", take))
-
-    def _ask(self, request: _Request) -> None:
-        self._queue.append(request)
-        self._next()
-
-    def _next(self) -> None:
-        if self.runner.is_busy or not self._queue:
-            return
-        request = self._queue.popleft()
-        parameters = {name: value for name, value in request.parameters.items() if value != ""}
-        try:
-            parameters |= (
-                {"OUTPUT": str(self._assets.options.new_path(request.stem, ".gpkg"))} if request.stem else {}
-            )
-        except InputError as error:
-            self._report_failure(str(error))
-            return
-
-        def finish(results: Results) -> None:
-            request.then(results)
-            self._next()
-
-        self.progress.setValue(0)
-        self.runner.start(request.algorithm, parameters, finish)
+        self.runner.ask(Request("rank-inspections", parameters, take, "to_inspect", is_view=True))
 
     def _report(self, results: Results) -> None:
         """What changed comes first, then the warnings, then the rest from the latest back."""
@@ -342,10 +316,9 @@ class UpdatesDock(QgsDockWidget):
 
     def _report_failure(self, message: str) -> None:
         self.outcome.setPlainText(message)
-        if self._queue or self.watch.switch.isChecked():
+        if self.runner.waiting or self.watch.switch.isChecked():
             # The next run's report would replace it unread.
             self._iface.messageBar().pushMessage(
                 "ShakeWise", html.escape(message), Qgis.MessageLevel.Warning, 0
             )
         self.timeline.show_events(self.timeline.events, self.timeline.mapped or self.timeline.current)
-        self._next()
