@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from functools import partial
 from typing import Any, Callable
 
 from qgis.core import (
@@ -14,7 +15,7 @@ from qgis.core import (
     QgsProject,
 )
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QObject, pyqtSignal
+from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QObject, QTimer, pyqtSignal
 
 from ..compat import tr
 
@@ -76,14 +77,14 @@ class Runner(QObject):
 
     def cancel(self) -> None:
         """Ask the run to stop. It reports a failure, unless it had already finished."""
-        if self._current is not None:
+        if self._current in self._unfinished:
             self._current.cancel()
 
     def abandon(self) -> None:
         """Stop the run, and report nothing of it."""
+        self.cancel()
         task, self._current = self._current, None
         if task is not None:
-            task.cancel()
             self.busyChanged.emit(False)
 
     def shut_down(self) -> None:
@@ -99,6 +100,10 @@ class Runner(QObject):
         task: Any = self.sender()
         if task in self._unfinished:
             self._unfinished.remove(task)
+        # A task that is added while QGIS is still clearing this one away can stay queued for ever.
+        QTimer.singleShot(0, partial(self._conclude, task, succeeded, results))
+
+    def _conclude(self, task: Any, succeeded: bool, results: dict[str, Any]) -> None:
         if task is None or task is not self._current:
             return
         self._current, self.warnings = None, task.log.warnings

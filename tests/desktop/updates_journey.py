@@ -159,6 +159,19 @@ def watch():
     seen["removed"] = [dock().timeline.events, value("med_ds2")]
 
 
+def chain_quick_runs():
+    """QGIS loses about one task in fifty that is added as the last one finishes."""
+    done = []
+
+    def start(results=None):
+        done.append(results)
+        if len(done) < 300:
+            dock().runner.start("list-events", {"STUDY": "study.gpkg"}, start)
+
+    start()
+    wait_for(lambda: len(done) == 300, "a chain of runs")
+
+
 def reopen():
     assert project.write(str(FOLDER / "updates.qgz"))
     project.clear()
@@ -174,4 +187,6 @@ def reopen():
     seen["reopened"] = [dock().timeline.events, len(maps), len(list(FOLDER.rglob("event_map*.gpkg")))]
 
 
-QTimer.singleShot(500, lambda: travel(install, create, add_events, tag, step_back, watch, reopen))
+QTimer.singleShot(
+    500, lambda: travel(install, create, add_events, tag, step_back, watch, chain_quick_runs, reopen)
+)
