@@ -23,7 +23,7 @@ def test_a_study_is_created_and_opened(seen):
 def test_events_come_from_a_file_and_from_typing(seen):
     assert "name no event" in seen["unnamed"]
     report, left_in_box, after_first, _ = seen["from_file"]
-    assert report.startswith("Event <b>March</b>: readings: 82 new.")
+    assert report.startswith("Event March: readings: 82 new.")
     assert left_in_box == ""
     report, shaking, before, after = seen["typed"]
     assert report.startswith("Event June: readings: 3 new.")
@@ -42,7 +42,7 @@ def test_a_clicked_building_is_tagged_and_its_neighbours_follow(seen):
 
 
 def test_the_timeline_shows_an_event_as_it_was_known_then(seen):
-    assert seen["stepped"] == ["Event 1 of 2: <b>March</b>", pytest.approx(seen["from_file"][2]), None]
+    assert seen["stepped"] == ["Event 1 of 2: March", pytest.approx(seen["from_file"][2]), None]
     assert [text.split()[:3] for text in seen["legends"]] == [
         ["PGA", "(g)"],
         ["Change", "of", "mean"],
@@ -52,9 +52,9 @@ def test_the_timeline_shows_an_event_as_it_was_known_then(seen):
 
 
 def test_a_watched_file_is_taken_once_and_only_when_whole(seen):
-    both = ["<b>March</b>", "June"]
+    both = ["March", "June"]
     assert seen["half_written"] == both
-    assert seen["watched"].startswith("Event August: readings: 82 new.")
+    assert seen["watched"].startswith("Event <b>August</b>: readings: 82 new.")
     assert seen["removed"] == [both, pytest.approx(seen["typed"][3])]
     assert not seen["watching_after_opening"]
     assert seen["reopened"] == [both, 1, 1]

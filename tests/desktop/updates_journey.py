@@ -75,7 +75,7 @@ def add_events():
     dock().files.readings.setFilePath(str(FOLDER / "first.csv"))
     click(dock().files.add_button)
     seen["unnamed"] = settle()
-    dock().event_name.setEditText("<b>March</b>")
+    dock().event_name.setEditText("March")
     click(dock().files.add_button)
     seen["from_file"] = [settle(), dock().files.readings.filePath(), value("med_ds2"), value("was_ds2")]
     screenshot("updates_files")
@@ -147,14 +147,14 @@ def watch():
     dock().tabs.setCurrentIndex(3)
     panel.folder.setFilePath(str(folder))
     panel.switch.setChecked(True)
-    text = readings(30, "August")
+    text = readings(30, "<b>August</b>")
     (folder / "a.csv").write_text(text[:-12])
     wait_for(lambda: "a.csv" in panel.status.text(), "the half-written file")
     seen["half_written"] = list(dock().timeline.events)
     (folder / "a.csv").write_text(text + "\n")
     wait_for(lambda: len(dock().timeline.events) == 3, "the whole file")
     seen["watched"] = settle()
-    dock().remove_event("August")
+    dock().remove_event("<b>August</b>")
     settle()
     seen["removed"] = [dock().timeline.events, value("med_ds2")]
 
