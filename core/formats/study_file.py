@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, Callable
 import numpy as np
 
 from ..errors import InputError
-from ..feedback import Progress, no_progress
+from ..feedback import Notes, Progress, no_progress
 from ..updating.journal import Event, Inspection, Reading
 
 if TYPE_CHECKING:
@@ -147,9 +147,20 @@ class StudyFile:
         self._empty(name)
         self.database.execute("DELETE FROM events WHERE event = ?", (name,))
 
-    def commit(self) -> None:
+    def commit(self) -> Notes:
         with _plain_errors(self.path, is_writing=True):
             _patiently(lambda: self.database.execute("COMMIT"), self._progress)
+        notes, is_apart = Notes(), True
+        # Once QGIS has edited the file, changes wait in a log beside it, and a copy would lack them.
+        with contextlib.suppress(sqlite3.Error):
+            _, logged, moved = self.database.execute("PRAGMA wal_checkpoint(FULL)").fetchone()
+            is_apart = moved < logged
+        if is_apart:
+            notes.warn(
+                f"The change is in {self.path.name}-wal until other programs close the study. Do not copy "
+                "it before."
+            )
+        return notes
 
     def _empty(self, name: str) -> None:
         self.database.execute("DELETE FROM readings WHERE event = ?", (name,))

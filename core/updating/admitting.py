@@ -100,6 +100,11 @@ class Admission:
             raise InputError(f"{points.name} holds no damage state. Check its field (--state-field).")
         if is_blank.any():
             self._notes.warn(f"{points.name}: {counted(int(is_blank.sum()), 'row')} with no state, left out.")
+        if words.changed:
+            self._notes.warn(
+                f"Earlier inspections keep another meaning of {listed(words.changed)}. Give them again to "
+                "change it."
+            )
         if any(text.casefold() in words.tags for text in ranges):
             self._notes.say(f"Tags stand for these states (--tags): {words.tags_text()}.")
         rows, sites = np.flatnonzero(is_wanted & ~is_blank), inventory.sites(inventory.placed)

@@ -35,6 +35,8 @@ _FARTHEST, _LEAST_GAP = 4.0, 0.02
 # to the mildest, would wreck their map.
 _KNOTS = np.arange(-_FARTHEST, _FARTHEST + 1)
 _FIRST_CLASS = 1 + len(_KNOTS)
+# The chance that a record or its building's curve is simply wrong. Without it, one such moves a city.
+_MISTAKEN = 0.01
 _MOST_STEPS, _DAMPING, _TOLERANCE = 40, 0.8, 0.01
 
 
@@ -89,6 +91,12 @@ class InspectionModel:
         self._pull, self._shrinkage = np.zeros(size), np.zeros((size, size))
         self._cavity = np.zeros(len(rows)), self._prior_variances(rows)
         self.has_converged = not len(rows) or self._propagate(progress)
+
+    @property
+    def trust(self) -> Floats:
+        """The chance that each inspection is no mistake, given the others; shape (inspections,)."""
+        explained = (1 - _MISTAKEN) * np.exp(self._observed()[2].ln_chance)
+        return explained / (explained + _MISTAKEN * (self._high + 1 - self._low) / (len(self.ln_gaps) + 2))
 
     def thresholds(self, rows: Ints | slice, least_gap: float = 0.0) -> Floats:
         """Return η, shape (rows, N)."""
@@ -212,7 +220,8 @@ class InspectionModel:
         (mean, variance), (low, high, seen) = self._cavity, self._observed()
         slope = (seen.at_low - seen.at_high) / np.sqrt(1 + variance)
         bend = slope**2 - (low * seen.at_low - high * seen.at_high) / (1 + variance)
-        bend = np.clip(bend, 1e-9, 1 / (1 + variance))
+        trust = self.trust
+        slope, bend = trust * slope, np.clip(trust * bend, 1e-9, 1 / (1 + variance))
         return bend / (1 - variance * bend), (slope + mean * bend) / (1 - variance * bend)
 
     def _learn_variances(self, kernels: Floats) -> None:
@@ -238,6 +247,7 @@ class InspectionModel:
             seen.at_high[:, None] * (below <= self._high[:, None])
             - seen.at_low[:, None] * (below < self._low[:, None])
         )
+        scores *= self.trust[:, None]
         information = scores.T @ scores + np.eye(len(below)) / _GAP_SIGMA**2
         step = np.linalg.solve(information, scores.sum(axis=0) - self.ln_gaps / _GAP_SIGMA**2)
         self.ln_gaps = self.ln_gaps + _DAMPING * np.clip(step, -0.5, 0.5)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
 from ..errors import InputError
+from ..feedback import Notes
 from ..names import counted, event_key, listed, nearest_names
 
 Key = TypeVar("Key")
@@ -70,6 +71,20 @@ def with_evidence(event: Event, evidence: Evidence) -> tuple[Event, str]:
         event, shaking=evidence.shaking or event.shaking, readings=readings, inspections=inspections
     )
     return changed, f"Event {event.name}: {'; '.join(parts) or 'nothing was given'}."
+
+
+def doubt_repeats(event: Event, events: Sequence[Event], notes: Notes) -> None:
+    """Two earthquakes never give the same readings, so they are one under two names."""
+    for other in events:
+        same = sum(
+            key in other.readings and other.readings[key].value == each.value
+            for key, each in event.readings.items()
+        )
+        if other is not event and same > max(1, len(event.readings) / 2):
+            notes.warn(
+                f"Event {event.name} has {same:,} readings that are the same as in {other.name}, and they "
+                "count twice. If they are one earthquake, take one back (remove-event)."
+            )
 
 
 def summary_of(event: Event) -> str:

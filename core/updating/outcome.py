@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Ints, Texts
 from ..damage import AssetShaking, DamageResult, ResultField, Status, curve_fields, explain
 from ..errors import InputError
 from ..feedback import Notes, Progress, no_progress, progress_between
@@ -22,6 +22,7 @@ from .priors import SimulatedPrior, Study
 from .shakings import EventShakings
 from .stored_shaking import StoredShaking
 
+_FEW_INSPECTIONS, _LARGE_CHANGE = 30, 0.25
 _SEEN = ResultField("seen", str, "Seen on inspection")
 _DAMAGE_CHANGE = ResultField("d_mean_ds", float, "Change of mean state by drifts and inspections")
 _CURVE_CHANGE = ResultField("d_ln_med", float, "Change of ln(median) by this event")
@@ -88,9 +89,16 @@ def outcome_of(
     )
     damage = _of_assets(study, damage)
     if (position >= 0).any():
+        earlier = damage.mean_state[modelled].mean()
         damage.exceedance[modelled] = model.exceedance(progress_between(progress, 0.85, 1))
+        later = damage.mean_state[modelled].mean()
+        if len(inspected) < _FEW_INSPECTIONS and abs(later - earlier) > _LARGE_CHANGE:
+            notes.warn(
+                f"On only {counted(len(inspected), 'inspection')}, the city's mean damage state goes from "
+                f"{earlier:.2f} to {later:.2f}. Inspect more, across the city, before relying on its totals."
+            )
     _show_seen(damage, *(each[position < 0] for each in (inspected, low, high)))
-    _note_inspections(model, position, notes)
+    _note_inspections(model, study.inventory.ids[inspected], position, notes)
     fields = {field: _spread(values, prior.rows, count, np.nan) for field, values in fields.items()}
     fields[_DAMAGE_CHANGE] = damage.mean_state - _spread(plain.mean_state, prior.rows, count, np.nan)
     fields[_SEEN] = _spread(np.array([each.seen for _, each in inspections], object), inspected, count, None)
@@ -150,15 +158,22 @@ def _show_seen(damage: DamageResult, rows: Ints, low: Ints, high: Ints) -> None:
     damage.status[rows], damage.frag_note[rows] = Status.OK, "from its inspection alone"
 
 
-def _note_inspections(model: InspectionModel, position: Ints, notes: Notes) -> None:
+def _note_inspections(model: InspectionModel, ids: Texts, position: Ints, notes: Notes) -> None:
     if used := int((position >= 0).sum()):
         notes.say(
-            f"{counted(used, 'inspection')} inform the other buildings. If buildings were inspected because "
-            "they were seen to be damaged, the others' damage is overstated: record undamaged ones too."
+            f"The other buildings learn from {counted(used, 'inspection')}. If buildings were inspected "
+            "because they were seen to be damaged, the others' damage is overstated: record undamaged ones "
+            "too."
+        )
+    if doubtful := ids[position >= 0][model.trust < 0.5].tolist():
+        notes.warn(
+            "These inspections are so unlike the curves, the shaking and the other inspections that they "
+            f"count for little elsewhere: {listed(doubtful)}. Check them, and those buildings' classes."
         )
     if used < len(position):
         notes.warn(
-            f"{counted(len(position) - used, 'inspected building')} with no curve or shaking inform no other."
+            "Inspected with no curve or shaking, and so telling nothing of others: "
+            f"{listed(ids[position < 0].tolist())}."
         )
     if not model.has_converged:
         notes.warn("The fit to the inspections had not quite settled.")
@@ -172,5 +187,10 @@ def _note_counts(study: Study, damage: DamageResult, notes: Notes) -> None:
         f"Expected number in each state: {', '.join(f'{name} {count:,.1f}' for name, count in expected)}."
     )
     for status, count in Counter(damage.status[~is_ok].tolist()).most_common():
+        reason = (
+            "no simulation in the study"
+            if status == Status.NO_OWN_CURVE and isinstance(study.prior, SimulatedPrior)
+            else explain(status)
+        )
         ids = listed(study.inventory.ids[damage.status == status].tolist(), 5)
-        notes.warn(f"Not assessed: {counted(count)} [{status}] with {explain(status)}. Ids: {ids}.")
+        notes.warn(f"Not assessed: {counted(count)} [{status}] with {reason}. Ids: {ids}.")

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from ..errors import InputError
 from ..names import listed
+from .journal import Event
 
 WITHDRAWN = "withdrawn"
 _NO_DAMAGE = ("none", "no damage", "undamaged")
@@ -14,9 +15,14 @@ _RANGE = re.compile(r"(?:ds?)?\s*(\d+)(?:[.,]0+)?(?:\s*[-–]\s*(?:ds?)?\s*(\d+)
 
 
 class StateWords:
-    """Numbers, `DS2`, ranges such as `2-3`, the states' names, and tags. `tags` are as in `red=3-4`."""
+    """Numbers, `DS2`, ranges such as `2-3`, the states' names, and tags. `tags` are as in `red=3-4`.
 
-    def __init__(self, states: Sequence[str], tags: Sequence[str] = ()) -> None:
+    A tag keeps its meaning in `earlier` events, unless it is given another; `changed` lists those.
+    """
+
+    def __init__(
+        self, states: Sequence[str], tags: Sequence[str] = (), earlier: Sequence[Event] = ()
+    ) -> None:
         self._count = count = len(states)
         self._words = dict.fromkeys(_NO_DAMAGE, (0, 0))
         self._words |= {name.casefold(): (number, number) for number, name in enumerate(states, 1)}
@@ -31,7 +37,18 @@ class StateWords:
                     f"The tag '{tag}' (--tags) is not understood. Write it as red=3-4, within 0 to {count}."
                 )
             given[word] = found
-        self.tags = given or self.tags
+        used = {
+            (" ".join(each.seen.casefold().split()), each.low, each.high)
+            for event in earlier
+            for each in event.inspections.values()
+        }
+        remembered = {
+            word: (low, high) for word, low, high in sorted(used) if self._plain(word) != (low, high)
+        }
+        self.changed = sorted(
+            {word for word, *states in used if given.get(word, tuple(states)) != tuple(states)}
+        )
+        self.tags = {**remembered, **given} if given else {**self.tags, **remembered}
 
     def range_of(self, text: str) -> tuple[int, int] | None:
         word = " ".join(text.casefold().split())

@@ -15,10 +15,10 @@ from ...core.sensors.options import DRIFT, DRIFT_UNIT, Subject
 from ...core.shaking.coverage import Sites
 from ...core.shaking.measures import is_logarithmic, is_unit, parse_measure, working_unit
 from ...core.updating.admitting import Admission, Inspections
-from ...core.updating.journal import Evidence
+from ...core.updating.journal import Event, Evidence
 from ...core.updating.map_intake import stored_map
 from ...core.updating.priors import SimulatedPrior, Study
-from ...core.updating.states import StateWords
+from ...core.updating.states import WITHDRAWN, StateWords
 from ..layers.sensor_inputs import read_points
 from ..layers.shaking import own_columns
 from ..layers.study_assets import StudyAssets
@@ -33,25 +33,30 @@ _STATE_NAMES = ("damage_state", "state", "ds", "damage_grade", "grade", "damage"
 
 
 def has_evidence(job: Job) -> bool:
+    if all(job.value(name) is None for name in _SHAKING_SOURCES):
+        reason = "No shaking map (--shaking) was given; readings have --readings-unit and --noise."
+        refuse_unused(job, ("UNIT", "SIGMA", "UNCERTAINTY", "SIGMA_FIELD"), reason)
+        if job.is_set("IGNORE_SIGMA") or job.is_set("TO_GEOMEAN"):
+            raise InputError(
+                "--ignore-sigma and --to-geomean apply as a map is added. Give it again (--shaking)."
+            )
     return any(job.value(name) is not None for name in (*_SHAKING_SOURCES, "READINGS", "INSPECTIONS"))
 
 
-def gather_evidence(job: Job, study: Study, assets: StudyAssets, progress: Progress) -> dict[str, Evidence]:
+def gather_evidence(
+    job: Job, study: Study, events: list[Event], assets: StudyAssets, progress: Progress
+) -> dict[str, Evidence]:
     admission = Admission(study, job.text("EVENT"), job.notes)
     if any(job.value(name) is not None for name in _SHAKING_SOURCES):
         if not job.text("EVENT"):
             raise InputError("A shaking map is of one event. Give its name (--event).")
         admission.evidence[job.text("EVENT")].shaking = _shaking(job, study, assets, progress)
-    else:
-        refuse_unused(
-            job,
-            ("UNIT", "SIGMA", "UNCERTAINTY", "SIGMA_FIELD"),
-            "No shaking map (--shaking) was given; readings have --readings-unit and --noise.",
-        )
     if "READINGS" in job.inputs:
         _add_readings(job, study, admission)
     if "INSPECTIONS" in job.inputs:
-        admission.add_inspections(_inspections(job, study), StateWords(study.prior.states, job.texts("TAGS")))
+        admission.add_inspections(
+            _inspections(job, study), StateWords(study.prior.states, job.texts("TAGS"), events)
+        )
     if not admission.evidence:
         raise InputError(f"Nothing that was given can be used. {' '.join(job.notes.warnings)}")
     return admission.evidence
@@ -121,18 +126,20 @@ def _inspections(job: Job, study: Study) -> Inspections:
         raise InputError(
             f"Choose the damage state's field (--state-field) of {features.name} from: {listed(names, 20)}."
         )
-    event, nature = find_name(names, EVENT_NAMES), find_name(names, ["nature"])
+    event, nature, status = (find_name(names, each) for each in (EVENT_NAMES, ["nature"], ["status"]))
     id_field = id_field_of(job, features, study.inventory.fields.get("id", "id"))
-    table = read_points(features, id_field, texts=list(filter(None, (state, event, nature))))
+    table = read_points(features, id_field, texts=list(filter(None, (state, event, nature, status))))
     job.notes.extend(features.notes)
     job.notes.say(
         f"{features.name}: the state is '{state}', and buildings go by {id_field or 'their place'}."
     )
     blank = np.full(len(table.points), "", object)
+    marks = table.texts.get(status or "", blank)
+    seen = np.where([mark.casefold() == WITHDRAWN for mark in marks], WITHDRAWN, table.texts[state])
     natures = sorted(set(table.texts.get(nature or "", blank)) - {""})
     return Inspections(
         table.points,
-        table.texts[state],
+        seen,
         table.texts.get(event or "", blank),
         features.nature or listed(natures),
     )

@@ -12,6 +12,7 @@ from ...core.formats.study_file import is_study, open_study
 from ...core.sensors.options import Method
 from ...core.shaking.measures import working_unit
 from ...core.updating.journal import require_event, summary_of
+from ...core.updating.states import StateWords
 from ..compat import tr
 from . import inventory
 from . import parameters as declare
@@ -196,7 +197,7 @@ class RemoveEvent(_OfStudy):
             file.remove(event.name)
             names = [each.name for each in file.events()]
             job.check_cancelled()
-            file.commit()
+            job.notes.extend(file.commit())
         job.notes.say(f"Removed {summary_of(event)}")
         job.tell()
         return {"EVENTS": "\n".join(names), "REPORT": job.report}
@@ -217,6 +218,7 @@ class ListEvents(_OfStudy):
     def initAlgorithm(self, configuration: Any = None) -> None:
         super().initAlgorithm(configuration)
         self.addOutput(QgsProcessingOutputString("MEASURE", tr("Its measure and unit, if it was simulated")))
+        self.addOutput(QgsProcessingOutputString("TAGS", tr("What its tags mean, one a line")))
         self.addOutput(QgsProcessingOutputString("STATES", tr("Its damage states, one a line")))
 
     def execute(self, job: Job) -> dict[str, Any]:
@@ -233,6 +235,7 @@ class ListEvents(_OfStudy):
         return {
             "EVENTS": "\n".join(each.name for each in events),
             "STATES": "\n".join(states),
+            "TAGS": StateWords(states, (), events).tags_text().replace(", ", "\n"),
             "MEASURE": f"{measure} ({working_unit(measure)})" if measure else "",
             "REPORT": job.report,
         }

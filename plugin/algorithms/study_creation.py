@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from qgis.core import QgsProcessingUtils
 
 from ...core.errors import InputError
 from ...core.feedback import Notes, progress_between
@@ -68,6 +69,10 @@ def create_study(job: Job) -> dict[str, Any]:
         add_study(staged, study, archived)
         job.progress(1)
         _require_nothing_lost(path)
+    if Path(QgsProcessingUtils.tempFolder()) in path.parents:
+        job.notes.warn(
+            "The study is in a temporary folder, which QGIS deletes with all its evidence. Save it elsewhere."
+        )
     job.tell()
     return {"OUTPUT": str(path)}
 
@@ -145,6 +150,7 @@ def _from_library(
     count = int(np.array([bool(match.parts) for match in matches])[which].sum())
     (job.notes.say if count == len(inventory.ids) else job.notes.warn)(
         f"{count:,} of {counted(len(inventory.ids))} have a place and a curve in {matcher.library.name}."
+        + " match-classes says what the others lack." * (count < len(inventory.placed))
     )
     return inventory, prior, {}
 

@@ -14,7 +14,7 @@ from ...core.formats.study_file import open_study
 from ...core.names import listed
 from ...core.record import DamageRecord
 from ...core.updating.event_record import event_record
-from ...core.updating.journal import Event, find_event, require_event, with_evidence
+from ...core.updating.journal import Event, doubt_repeats, find_event, require_event, with_evidence
 from ...core.updating.learning import SensorLearner
 from ...core.updating.outcome import Outcome, outcome_of
 from ...core.updating.priors import SimulatedPrior, Study
@@ -37,7 +37,7 @@ def update(job: Job) -> dict[str, Any]:
         changed, changes = [], Notes()
         if is_change:
             for name, evidence in gather_evidence(
-                job, study, assets, progress_between(job.progress, 0, 0.1)
+                job, study, events, assets, progress_between(job.progress, 0, 0.1)
             ).items():
                 earlier = find_event(events, name)
                 event, change = with_evidence(earlier or Event(" ".join(name.split())), evidence)
@@ -54,6 +54,8 @@ def update(job: Job) -> dict[str, Any]:
             )
         shown = changed[-1] if changed else require_event(events, job.text("EVENT"), file.path.name)
         job.tell(study.notes)
+        for event in changed:
+            doubt_repeats(event, events, job.notes)
         _check_others(job, study, shakings, events, changed[:-1])
         known_events = events[: events.index(shown) + 1] if job.is_set("AS_OF") else events
         outcome = outcome_of(
@@ -66,7 +68,7 @@ def update(job: Job) -> dict[str, Any]:
             for event in changed:
                 file.put(event)
             job.check_cancelled()
-            file.commit()
+            changes.extend(file.commit())
             # Only now is it true.
             job.tell(changes)
 

@@ -31,6 +31,7 @@ class BuildingPanel(QWidget):
         super().__init__()
         self._canvas, self._layer = canvas, None
         self._record: DamageRecord | None = None
+        self.tags = ""
         self.tool, self.feature, self.state = QgsMapToolEmitPoint(canvas), FeatureView(), option_box([])
         self.pick_button, self.tag_button = (
             QPushButton(tr("Click one"), checkable=True),
@@ -51,11 +52,13 @@ class BuildingPanel(QWidget):
         self.tag_button.clicked.connect(self._tag)
         self.follow(None)
 
-    def offer_states(self, states: Sequence[str]) -> None:
-        names = [tr("no damage"), *states]
+    def offer_states(self, states: Sequence[str], meanings: Sequence[str]) -> None:
+        names, words = [tr("no damage"), *states], StateWords(states, meanings)
+        # Sent with each tag, so that it means what its label says.
+        self.tags = words.tags_text()
         tags = [
             (tag, tr("{} tag: {}").format(tag, tr(" to ").join(dict.fromkeys(names[each] for each in span))))
-            for tag, span in StateWords(states).tags.items()
+            for tag, span in words.tags.items()
         ]
         refill(
             self.state,

@@ -9,7 +9,6 @@ from typing import Any, Callable
 from qgis.core import Qgis, QgsProject, QgsRasterLayer, QgsRectangle, QgsReferencedRectangle, QgsVectorLayer
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtGui import QPixmap
 from qgis.PyQt.QtWidgets import (
     QDialog,
     QHBoxLayout,
@@ -85,9 +84,7 @@ class EarthquakeDialog(QDialog):
             signal.connect(self._update)
         self.run_button.clicked.connect(self._run)
         self.cancel_button.clicked.connect(self.runner.cancel)
-        self.plot_button.clicked.connect(
-            lambda: show_picture(self, Path(self._plot).name, QPixmap(self._plot))
-        )
+        self.plot_button.clicked.connect(lambda: show_picture(self, Path(self._plot).name, self._plot))
         self.runner.progressChanged.connect(lambda percent: self.progress.setValue(round(percent)))
         self.runner.failed.connect(self._report_failure)
         self.source.tool.failed.connect(self.outcome.setPlainText)

@@ -58,18 +58,22 @@ class FilesPanel(QWidget):
         rows.add((tr("Inspections"), self.inspections))
         rows.add((tr("State field"), self.state_field), (tr("Tags"), self.tags))
         _end(rows, self.add_button)
+        self._files = {"SHAKING": self.shaking, "READINGS": self.readings, "INSPECTIONS": self.inspections}
         self.same_shaking.toggled.connect(self.shaking.setDisabled)
 
     def parameters(self) -> dict[str, Any]:
-        files = {"SHAKING": self.shaking, "READINGS": self.readings, "INSPECTIONS": self.inspections}
-        given = {name: box.filePath() for name, box in files.items() if box.isEnabled() and box.filePath()}
+        given = {
+            name: box.filePath() for name, box in self._files.items() if box.isEnabled() and box.filePath()
+        }
         return {**given, "STATE_FIELD": self.state_field.text(), "TAGS": self.tags.text()} if given else {}
 
-    def clear(self) -> None:
-        """Left there, a file would be added to the next event too."""
-        self.same_shaking.setChecked(False)
-        for box in (self.shaking, self.readings, self.inspections):
-            box.setFilePath("")
+    def clear(self, added: dict[str, Any]) -> None:
+        """Left there, a file would be added to the next event too. One chosen meanwhile stays."""
+        if "IGNORE_SIGMA" in added:
+            self.same_shaking.setChecked(False)
+        for name, box in self._files.items():
+            if box.filePath() == added.get(name):
+                box.setFilePath("")
 
 
 class TypingPanel(QWidget):
@@ -95,14 +99,20 @@ class TypingPanel(QWidget):
     def parameters(self) -> dict[str, Any]:
         # Takes in a cell that is still being edited.
         self.table.setCurrentCell(-1, -1)
-        cells = (
-            [self.table.item(row, column) for column in range(3)] for row in range(self.table.rowCount())
-        )
-        rows = [row for each in cells if any(row := [cell.text().strip() if cell else "" for cell in each])]
+        rows = [texts for texts in map(self._texts, range(self.table.rowCount())) if any(texts)]
         return {"READINGS": text_layer(tr("The typed readings"), ("id", "im", "edp"), rows)} if rows else {}
 
-    def clear(self) -> None:
-        self.table.clearContents()
+    def clear(self, added: dict[str, Any]) -> None:
+        """Rows that were typed meanwhile stay."""
+        gone = [feature.attributes() for feature in added["READINGS"].getFeatures()]
+        for row in range(self.table.rowCount()):
+            if self._texts(row) in gone:
+                for column in range(self.table.columnCount()):
+                    self.table.takeItem(row, column)
+
+    def _texts(self, row: int) -> list[str]:
+        cells = (self.table.item(row, column) for column in range(self.table.columnCount()))
+        return [cell.text().strip() if cell else "" for cell in cells]
 
 
 class WatchPanel(QWidget):

@@ -15,7 +15,7 @@ from ...core.record import DamageRecord
 from ...core.shaking.measures import working_unit
 from ..compat import plain, tr
 from ..layers.renderers import ramp_colors
-from .pictures import pixmap_of
+from .pictures import pixmap_of, png_of
 from .widgets import PlainLabel
 
 _DOTS_PER_INCH = 96
@@ -90,6 +90,6 @@ class FeatureView(QWidget):
         figure.set_size_inches(
             max(self.chart.width(), 200) / _DOTS_PER_INCH, self.chart.height() / _DOTS_PER_INCH
         )
-        pixmap = pixmap_of(figure, _DOTS_PER_INCH * self.devicePixelRatioF())
+        pixmap = pixmap_of(png_of(figure, _DOTS_PER_INCH * self.devicePixelRatioF()))
         pixmap.setDevicePixelRatio(self.devicePixelRatioF())
         self.chart.setPixmap(pixmap)

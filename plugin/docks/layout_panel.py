@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from ...core.sensors.options import EXISTING, NEW, PINNED
 from ..compat import tr
-from .pictures import pixmap_of, show_picture
+from .pictures import png_of, show_picture
 from .sensor_draft import Draft
 from .sensor_overlay import ColorBar, Marker, SensorOverlay
 from .sensor_tool import SensorTool
@@ -202,4 +202,4 @@ class LayoutPanel(QWidget):
         if self.workbench is not None and self.appraisal is not None:
             sensors, index = self.workbench.sensors(self.draft.marks), self.scenario.currentIndex()
             figure = maps_figure(self.workbench.planner, sensors, self.appraisal, index, with_modes=False)
-            show_picture(self, tr("A held-out scenario and its reconstruction"), pixmap_of(figure, 130))
+            show_picture(self, tr("A held-out scenario and its reconstruction"), png_of(figure, 130))

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProject,
+    QgsTask,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QObject, QTimer, pyqtSignal
@@ -20,6 +21,7 @@ from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QObject, QTimer, pyqt
 from ..compat import tr
 
 _SHUTDOWN_SECONDS = 20
+_LOST_MILLISECONDS = 3000
 
 
 class _Log(QgsProcessingFeedback):
@@ -49,6 +51,7 @@ class Runner(QObject):
         self._current: Any = None
         self._unfinished: list[QgsProcessingAlgRunnerTask] = []
         self.warnings: list[str] = []
+        self._watchdog = QTimer(self, interval=_LOST_MILLISECONDS, timeout=self._restart_if_lost)
 
     @property
     def is_busy(self) -> bool:
@@ -68,6 +71,8 @@ class Runner(QObject):
         task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
         # The task only borrows these.
         task.context, task.log, task.on_success = context, log, on_success
+        task.again = partial(self.start, algorithm, parameters, on_success)
+        self._watchdog.start()
         task.progressChanged.connect(self.progressChanged)
         task.executed.connect(self._finish)
         self._current = task
@@ -95,6 +100,14 @@ class Runner(QObject):
         while not all(map(sip.isdeleted, self._unfinished)) and time.monotonic() < deadline:
             QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
             time.sleep(0.02)
+
+    def _restart_if_lost(self) -> None:
+        """QGIS can drop a task that is added just as any other one ends. It then stays queued for ever."""
+        task, states = self._current, QgsTask.TaskStatus
+        if task not in self._unfinished or task.status() != states.Queued:
+            self._watchdog.stop()
+        elif not any(each.status() == states.Running for each in QgsApplication.taskManager().tasks()):
+            task.again()
 
     def _finish(self, succeeded: bool, results: dict[str, Any]) -> None:
         task: Any = self.sender()

@@ -9,7 +9,6 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.gui import QgisInterface, QgsDockWidget
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
-from qgis.PyQt.QtGui import QPixmap
 from qgis.PyQt.QtWidgets import (
     QHBoxLayout,
     QPlainTextEdit,
@@ -300,4 +299,4 @@ class SensorsDock(QgsDockWidget):
 
     def _show_chart(self) -> None:
         if self._saved is not None:
-            show_picture(self, Path(self._saved[2]).name, QPixmap(self._saved[2]))
+            show_picture(self, Path(self._saved[2]).name, self._saved[2])

@@ -107,6 +107,8 @@ class Timeline(QWidget):
         if source is not None:
             layer: QgsVectorLayer = add_result(project, source)
             self._layer_id = layer.id()
+            # First, where a narrow panel still shows it.
+            layer.setName(f"{self.mapped}: {layer.name()}")
             layer.selectByIds(selected)
         self._restyle()
         self.layerChanged.emit()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import html
 import tempfile
 from pathlib import Path
@@ -171,7 +172,7 @@ class UpdatesDock(QgsDockWidget):
     def _open(self) -> None:
         def take(results: Results) -> None:
             self._opened = path
-            self.building.offer_states(results["STATES"].splitlines())
+            self.building.offer_states(results["STATES"].splitlines(), results["TAGS"].splitlines())
             self.typing.name_measure(results["MEASURE"])
             self._list_events(results, self.timeline.mapped)
             self._report(results)
@@ -242,13 +243,16 @@ class UpdatesDock(QgsDockWidget):
         )
 
     def _tell_of_other(self, study: str, results: Results) -> None:
-        """Evidence still reaches a study that was closed meanwhile."""
+        """Evidence still reaches a study that was closed meanwhile, but its map is not wanted."""
+        if "OUTPUT" in results:
+            with contextlib.suppress(OSError):
+                Path(results["OUTPUT"]).unlink()
         text = f"{Path(study).name}: {results['REPORT'].splitlines()[-1]}"
         self._iface.messageBar().pushInfo("ShakeWise", html.escape(text))
 
-    def _add(self, evidence: dict[str, Any], then: Callable[[], None]) -> None:
+    def _add(self, evidence: dict[str, Any], clear: Callable[[dict[str, Any]], None]) -> None:
         if evidence:
-            self._update_study({"EVENT": self.event_name.currentText(), **evidence}, then)
+            self._update_study({"EVENT": self.event_name.currentText(), **evidence}, lambda: clear(evidence))
         else:
             self.outcome.setPlainText(tr("There is nothing to add yet."))
 
@@ -263,7 +267,11 @@ class UpdatesDock(QgsDockWidget):
 
     def _tag(self, event: str, building: str, seen: str) -> None:
         self._update_study(
-            {"EVENT": event, "INSPECTIONS": text_layer(tr("The tag"), ("id", "state"), [(building, seen)])}
+            {
+                "EVENT": event,
+                "INSPECTIONS": text_layer(tr("The tag"), ("id", "state"), [(building, seen)]),
+                "TAGS": self.building.tags,
+            }
         )
 
     def _take_arrival(self, arrival: Arrival) -> None:
@@ -307,11 +315,11 @@ class UpdatesDock(QgsDockWidget):
         self.runner.ask(Request("rank-inspections", parameters, take, "to_inspect", is_view=True))
 
     def _report(self, results: Results) -> None:
-        """What changed comes first, then the warnings, then the rest from the latest back."""
+        """What changed comes first, then the warnings, then the rest; each from the latest back."""
         warnings = self.runner.warnings
         others = [line for line in reversed(results["REPORT"].splitlines()) if line not in warnings]
         self.outcome.setPlainText(
-            "\n".join([*others[:1], *(tr("Warning: ") + each for each in warnings), *others[1:]])
+            "\n".join([*others[:1], *(tr("Warning: ") + each for each in reversed(warnings)), *others[1:]])
         )
 
     def _report_failure(self, message: str) -> None:
@@ -322,3 +330,5 @@ class UpdatesDock(QgsDockWidget):
                 "ShakeWise", html.escape(message), Qgis.MessageLevel.Warning, 0
             )
         self.timeline.show_events(self.timeline.events, self.timeline.mapped or self.timeline.current)
+        if not self._opened:
+            self.timeline.show_map(None)

@@ -55,7 +55,9 @@ def test_the_posterior_agrees_with_importance_sampling():
     bounds = np.concatenate(
         [np.ones((len(draws), 8, 1)), reached[:, rows], np.zeros((len(draws), 8, 1))], axis=2
     )
-    weights = (bounds[:, rows, states[rows]] - bounds[:, rows, states[rows] + 1]).prod(axis=1)
+    weights = (0.99 * (bounds[:, rows, states[rows]] - bounds[:, rows, states[rows] + 1]) + 0.002).prod(
+        axis=1
+    )
     assert model.exceedance()[8:] == pytest.approx(np.average(reached, 0, weights)[8:], abs=0.01)
     assert np.diag(model.covariance(everyone)) == pytest.approx(model.moments()[1])
 
@@ -66,6 +68,20 @@ def test_an_inspection_moves_the_neighbour_most_then_the_class_then_the_city():
         np.full((4, 1), 0.2), np.array([0, 0, 0, 1]), places, *np.array([[0], [1], [1]])
     ).exceedance()
     assert (np.diff([*after.ravel(), 0.2]) < -0.01).all()
+
+
+def test_one_inspection_that_nothing_explains_hardly_moves_the_city():
+    _, group, places, _ = town(count=200)
+    before = np.tile([0.99999, 0.9999, 0.99, 0.6], (200, 1))
+    model = InspectionModel(before, group, places, *np.array([[0], [0], [1]]))
+    assert model.trust < 0.1
+    assert model.exceedance()[1:, 3].mean() > 0.5
+
+
+def test_many_inspections_overrule_curves_that_are_far_off():
+    _, group, places, _ = town(count=200)
+    before, seen = np.tile([0.9999, 0.999, 0.99, 0.6], (200, 1)), np.zeros(30, int)
+    assert InspectionModel(before, group, places, np.arange(30), seen, seen).exceedance()[30:, 0].mean() < 0.2
 
 
 def test_tags_teach_less_than_states_but_much():

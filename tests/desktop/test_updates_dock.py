@@ -51,6 +51,11 @@ def test_the_timeline_shows_an_event_as_it_was_known_then(seen):
     assert not seen["building_scrolls"]
 
 
+def test_nothing_is_lost_to_a_run_under_way(seen):
+    assert seen["left_typed"] == [False, False, True]
+    assert seen["after_closing"] == "4"
+
+
 def test_a_watched_file_is_taken_once_and_only_when_whole(seen):
     both = ["March", "June"]
     assert seen["half_written"] == both

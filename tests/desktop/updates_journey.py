@@ -87,7 +87,9 @@ def add_events():
             dock().typing.table.setItem(row, column, QTableWidgetItem(text))
     screenshot("updates_typing")
     click(dock().typing.add_button)
+    dock().typing.table.setItem(2, 0, QTableWidgetItem("typed meanwhile"))
     seen["typed"] = [settle(), value("im"), value("was_ds2"), value("med_ds2")]
+    seen["left_typed"] = [bool(dock().typing.table.item(row, 0)) for row in range(3)]
 
 
 def tag():
@@ -172,6 +174,16 @@ def chain_quick_runs():
     wait_for(lambda: len(done) == 300, "a chain of runs")
 
 
+def close_the_study_mid_run():
+    dock().tabs.setCurrentIndex(2)
+    dock().building.state.setCurrentIndex(dock().building.state.findData("4"))
+    click(dock().building.tag_button)
+    for path in ("", "study.gpkg"):
+        dock().study.setFilePath(path)
+        settle()
+    seen["after_closing"] = value("seen", "B00499")
+
+
 def reopen():
     assert project.write(str(FOLDER / "updates.qgz"))
     project.clear()
@@ -188,5 +200,8 @@ def reopen():
 
 
 QTimer.singleShot(
-    500, lambda: travel(install, create, add_events, tag, step_back, watch, chain_quick_runs, reopen)
+    500,
+    lambda: travel(
+        install, create, add_events, tag, step_back, watch, chain_quick_runs, close_the_study_mid_run, reopen
+    ),
 )

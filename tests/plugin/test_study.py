@@ -191,6 +191,29 @@ def test_a_library_study_gives_what_assess_does_until_inspections_come(library_s
     )
 
 
+def test_a_study_keeps_to_its_tags_and_doubts_one_earthquake_under_two_names(library_study, tmp_path):
+    given = {
+        "study": library_study,
+        "inspections": write(tmp_path / "i.csv", "id,tag", "S1,green"),
+        **UNIFORM,
+    }
+    given["readings"] = write(tmp_path / "r.csv", "id,im", "S1,0.31", "S2,0.28")
+    first = run("update", event="a", tags="green=0", **given)
+    second = run("update", event="b", **given)
+    assert first.rows[1]["p_ds0"] == second.rows[1]["p_ds0"] == 1
+    assert "Event b has 2 readings that are the same as in a" in second.warnings
+    assert "keep another meaning of green" in run("update", event="b", tags="green=0-1", **given).warnings
+    assert "Leave out --sigma" in refusal("update", study=library_study, event="a", sigma=0.1)
+
+
+def test_a_copy_is_whole_while_another_program_holds_the_study_open(library_study, tmp_path):
+    with contextlib.closing(sqlite3.connect(library_study)) as other:
+        other.execute("PRAGMA journal_mode = WAL")
+        other.execute("SELECT * FROM events").fetchall()
+        produce("update", study=library_study, event="a", **UNIFORM)
+        assert len(journal(shutil.copy(library_study, tmp_path / "copy.gpkg"))) == 1
+
+
 def test_polygons_in_any_crs_come_back_with_their_attributes(tmp_path):
     square = "POLYGON Z(({0} 0 1,{1} 0 1,{1} 9 1,{0} 0 1))"
     rows = [(square.format(100 * k, 100 * k + 9), f"00{k}", "W1.MC", "=1+1", 0.1 * (k + 1)) for k in range(3)]
