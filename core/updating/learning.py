@@ -22,11 +22,11 @@ from .journal import Event
 from .learned_curves import LearnedCurves
 from .priors import LibraryPrior, SimulatedPrior
 from .shakings import EventShakings
+from .stored_shaking import SAMPLE_PARTS
 
 MOST_INSTRUMENTED, MOST_DRIFTS = 3000, 20_000
 # In standard deviations of the prior's prediction.
 _WILD = 5.0
-_PARTS = ("median", "sigma", "tau")
 
 
 class SensorLearner:
@@ -126,7 +126,7 @@ class SensorLearner:
                 f"At {counted(beyond)} the shaking is above any simulated there, so the damage is "
                 "extrapolated."
             )
-        values = (np.where(is_ok, getattr(sample, part), np.nan) for part in _PARTS)
+        values = (np.where(is_ok, getattr(sample, part), np.nan) for part in SAMPLE_PARTS)
         return DamageResult(
             status,
             np.where(is_ok[:, None], reached, np.nan),
@@ -139,12 +139,12 @@ class SensorLearner:
 def library_damage(prior: LibraryPrior, samples: Mapping[str, ShakingSample]) -> DamageResult:
     """Assess the sites as `assess` does."""
     values = {
-        f"{measure} {part}": getattr(each, part) for measure, each in samples.items() for part in _PARTS
+        f"{measure} {part}": getattr(each, part) for measure, each in samples.items() for part in SAMPLE_PARTS
     }
     own = OwnValues()
     sources = {}
     for measure in samples:
-        median, sigma, tau = (Channel(own, f"{measure} {part}") for part in _PARTS)
+        median, sigma, tau = (Channel(own, f"{measure} {part}") for part in SAMPLE_PARTS)
         sources[measure] = MeasureSource(median, working_unit(measure), 1.0, sigma, tau=tau)
     sites = Sites(prior.sites.lon, prior.sites.lat, values)
     return assess(sites, prior.descriptions, prior.matcher, ShakingField("the event", sources)).damage

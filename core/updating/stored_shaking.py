@@ -18,7 +18,7 @@ from ..shaking.field import ShakingField, ShakingSample
 from ..shaking.grid import Grid, GridShape
 from ..shaking.measures import is_logarithmic
 
-_PARTS = ("median", "sigma", "tau")
+SAMPLE_PARTS = ("median", "sigma", "tau")
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class StoredShaking:
                 return stored
         flat = np.nan_to_num(wanted.reshape(-1, len(sites)), nan=-1)
         distinct, which = np.unique(flat, axis=1, return_inverse=True)
-        values = np.where(distinct < 0, np.nan, distinct).reshape(len(measures), len(_PARTS), -1)
+        values = np.where(distinct < 0, np.nan, distinct).reshape(len(measures), len(SAMPLE_PARTS), -1)
         return cls(description, list(notes), values, None, which.ravel().astype(np.int32))
 
     @classmethod
@@ -83,11 +83,11 @@ class StoredShaking:
             return self.values[:, :, self.which]
         found = []
         for measure, values in zip(self.description["measures"], self.values):
-            located = Grid(self.grid, dict(zip(_PARTS, values)), None).locate(sites)
+            located = Grid(self.grid, dict(zip(SAMPLE_PARTS, values)), None).locate(sites)
             found.append(
                 [
                     located.read(part, logarithmic=part == "median" and is_logarithmic(measure))
-                    for part in _PARTS
+                    for part in SAMPLE_PARTS
                 ]
             )
         return np.array(found)
@@ -95,7 +95,7 @@ class StoredShaking:
 
 def _sampled(field: ShakingField, sites: Sites, measures: Sequence[str]) -> Floats:
     samples = field.sample(sites, measures).values()
-    return np.array([[getattr(sample, part) for part in _PARTS] for sample in samples])
+    return np.array([[getattr(sample, part) for part in SAMPLE_PARTS] for sample in samples])
 
 
 def _window(field: ShakingField, sites: Sites) -> GridShape | None:

@@ -31,6 +31,17 @@ def subject_parameters() -> Iterator[declare.Parameter]:
     yield from map(declare.advanced, reading)
 
 
+def noise_parameter() -> declare.Parameter:
+    return declare.number(
+        "NOISE",
+        tr("Sensor noise"),
+        tr("The standard deviation of ln(reading), for those that give none; 0 to 3."),
+        Method().noise,
+        minValue=0,
+        maxValue=3,
+    )
+
+
 def method_parameters() -> Iterator[declare.Parameter]:
     yield from map(
         declare.advanced,
@@ -59,14 +70,7 @@ def method_parameters() -> Iterator[declare.Parameter]:
                 minValue=0,
                 maxValue=1,
             ),
-            declare.number(
-                "NOISE",
-                tr("Sensor noise"),
-                tr("The standard deviation of ln(reading); 0 to 3."),
-                Method().noise,
-                minValue=0,
-                maxValue=3,
-            ),
+            noise_parameter(),
             declare.number(
                 "MAX_DISTANCE",
                 tr("Greatest distance to a site (km)"),

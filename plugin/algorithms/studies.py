@@ -9,7 +9,6 @@ from qgis.core import QgsProcessingOutputString
 
 from ...core.formats.shakemap_json import is_station_list
 from ...core.formats.study_file import is_study, open_study
-from ...core.sensors.options import Method
 from ...core.shaking.measures import working_unit
 from ...core.updating.journal import require_event, summary_of
 from ...core.updating.states import StateWords
@@ -19,6 +18,7 @@ from . import parameters as declare
 from .base import Algorithm
 from .ensemble import ensemble_parameters, is_ensemble_path
 from .job import Job
+from .sensing import noise_parameter
 from .shaking import shaking_parameters
 
 STUDY_ROLES = ("id", "class", "storeys", "year", "level")
@@ -146,14 +146,7 @@ class Update(_OfStudy):
                     tr("Their layer, for readings whose ids are not the study's."),
                     optional=True,
                 ),
-                declare.number(
-                    "NOISE",
-                    tr("Sensor noise"),
-                    tr("The standard deviation of ln(reading), for those that give none; 0 to 3."),
-                    Method().noise,
-                    minValue=0,
-                    maxValue=3,
-                ),
+                noise_parameter(),
                 declare.switch(
                     "AS_OF", tr("As of this event"), tr("Map it without what later events taught.")
                 ),
