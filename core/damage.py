@@ -27,6 +27,10 @@ class Status:
     NO_STOREYS = "no_storeys"
     NO_YEAR = "no_year"
     UNKNOWN_LEVEL = "unknown_design_level"
+    CULVERT = "culvert"
+    UNDER_RECORD = "under_record"
+    NO_SPANS = "no_spans"
+    BAD_SKEW = "bad_skew"
     # Followed by a colon and the measure.
     MISSING_MEASURE = "missing_measure"
     OUTSIDE_SHAKING = "outside_shaking"
@@ -36,14 +40,18 @@ class Status:
 
 _EXPLANATIONS = {
     Status.NO_GEOMETRY: "no geometry or coordinates",
-    Status.BAD_COORDINATES: "coordinates that are not on Earth; check for swapped columns and the CRS",
+    Status.BAD_COORDINATES: "malformed coordinates, or ones not on Earth; check their order and CRS",
     Status.NO_CLASS: "an empty class",
     Status.UNKNOWN_CLASS: "a class with no curve; link it to one in a mapping table (--mapping)",
     Status.UNUSABLE_CURVE: "a curve that was not fitted, or that shaking cannot drive",
     Status.NO_OWN_CURVE: "an id that is not among the curves, which are one for each building (--id-field)",
     Status.NO_STOREYS: "no number of storeys, which the Hazus height class needs (--storeys-field)",
-    Status.NO_YEAR: "no year, which the Hazus design level needs (--year-field or --default-level)",
+    Status.NO_YEAR: "no year, which Hazus needs (--year-field; for buildings, or --default-level)",
     Status.UNKNOWN_LEVEL: "a design level that is not pre-, low-, moderate- or high-code (--level-field)",
+    Status.CULVERT: "the design code of a culvert, which bridge curves do not describe",
+    Status.UNDER_RECORD: "an NBI record of a route that passes under a structure",
+    Status.NO_SPANS: "no number of spans, which the Hazus bridge class needs (--spans-field)",
+    Status.BAD_SKEW: "a skew that is neither under 90 degrees nor the NBI's 99",
     Status.MISSING_MEASURE: "a curve on a measure that the shaking lacks",
     Status.OUTSIDE_SHAKING: "a place outside the shaking",
     Status.NO_SHAKING: "no shaking value, or a negative one",
@@ -164,6 +172,7 @@ def curve_fields(states: Sequence[str], *, before: bool = False) -> list[ResultF
 
 
 _LEARNT_NAME = re.compile(r"(med|lo|hi|was|wlo|whi)_ds\d+|(was_)?beta|d_ln_med|d_mean_ds|seen")
+_BRIDGE_NAME = re.compile(r"k_(skew|3d|shape)|func_d\d+|p_closed|(lanes|speed|days)_mean|days_p90|governing")
 _RESULT_NAME = re.compile(r"imt\d*|im\d*(_sigma|_tau)?|frag_id|frag_note|pe?_ds\d+|mean_ds|status")
 
 
@@ -172,11 +181,9 @@ def earlier_result_names(field_names: Sequence[str]) -> list[str]:
     if not {"frag_id", "p_ds0", "pe_ds1", "mean_ds", "status"} <= {name.lower() for name in field_names}:
         return []
     is_learnt = bool({"med_ds1", "d_mean_ds"} & {name.lower() for name in field_names})
-    return [
-        name
-        for name in field_names
-        if is_result_name(name) or (is_learnt and _LEARNT_NAME.fullmatch(name.lower()))
-    ]
+    is_bridges = "days_p90" in {name.lower() for name in field_names}
+    patterns = [_RESULT_NAME, *[_LEARNT_NAME] * is_learnt, *[_BRIDGE_NAME] * is_bridges]
+    return [name for name in field_names if any(pattern.fullmatch(name.lower()) for pattern in patterns)]
 
 
 def is_result_name(name: str) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from .errors import InputError
@@ -11,14 +11,16 @@ from .feedback import Note
 from .fragility.curves import Curve, curve_from_json, curve_to_json
 
 RECORD_FORMAT = 1
+BRIDGES = "bridges"
 
 
 @dataclass(frozen=True)
 class DamageRecord:
     """Provenance and curves of one result.
 
-    `mixtures` gives, for each value of `frag_id`, its curves' names and weights. `natures` names each
-    input that is not real data, such as `synthetic assets`. `fields` names the input field of each role.
+    `mixtures` gives, for each value of `frag_id`, its curves' names and weights. `natures` names each input
+    that is not real data, such as `synthetic assets`. `fields` names the input field of each role. `kind` is
+    `bridges` for `assess-bridges`, and `models` then holds each bridge type's components and losses.
     """
 
     states: list[str]
@@ -33,6 +35,8 @@ class DamageRecord:
     counts: dict[str, int]
     natures: list[str]
     notes: list[Note]
+    kind: str = ""
+    models: dict[str, Any] = field(default_factory=dict)
 
     def parts(self, frag_id: str) -> list[tuple[Curve, float]]:
         """Return the weighted curves behind a value of `frag_id`."""

@@ -7,22 +7,38 @@ import sys
 import sysconfig
 from pathlib import Path
 
+import numpy
+import scipy
+
 from ..core.errors import InputError
+
+# Later releases need torch, or a numpy that would break a QGIS built for numpy 1.
+_PGMPY_FOR_NUMPY_1 = "pgmpy==0.1.23"
+_ITS_NEEDS = "networkx opt_einsum pandas scikit-learn statsmodels tqdm joblib pyparsing"
 
 
 def require_package(name: str, purpose: str) -> None:
-    """Refuse if a package is absent. It must be one whose installation leaves numpy and scipy alone."""
+    """Refuse if a package is absent, naming a command that leaves this QGIS's numpy and scipy alone."""
     if importlib.util.find_spec(name) is None:
         raise InputError(
-            f"{purpose} needs the Python package '{name}'. Install it, then restart QGIS:\n{_command(name)}"
+            f"{purpose} needs the Python package '{name}'. Install it, then restart "
+            f"QGIS:\n{install_command(name)}"
         )
 
 
-def _command(name: str) -> str:
+def install_command(name: str) -> str:
     is_venv = sys.prefix != sys.base_prefix
-    if not is_venv and Path("/etc/debian_version").exists() and sysconfig.get_config_var("prefix") == "/usr":
+    is_debian = (
+        not is_venv and Path("/etc/debian_version").exists() and sysconfig.get_config_var("prefix") == "/usr"
+    )
+    if is_debian and name != "pgmpy":
         return f"sudo apt install python3-{name}"
     # sys.executable can be QGIS itself.
     places = (Path(sys.prefix) / each for each in ("python.exe", "Scripts/python.exe", "bin/python3"))
     python = next((str(place) for place in places if place.exists()), "python3")
-    return f'"{python}" -m pip install {"" if is_venv else "--user "}{name}'
+    is_managed = not is_venv and (Path(sysconfig.get_path("stdlib")) / "EXTERNALLY-MANAGED").exists()
+    pip = f'"{python}" -m pip install' + " --user" * (not is_venv) + " --break-system-packages" * is_managed
+    held = f"numpy=={numpy.__version__} scipy=={scipy.__version__}"
+    if name == "pgmpy" and numpy.__version__.startswith("1."):
+        return f"{pip} {held} {_ITS_NEEDS}\n{pip} --no-deps {_PGMPY_FOR_NUMPY_1}"
+    return f"{pip} {held} {name}"

@@ -5,7 +5,8 @@ cd "$(dirname "$0")/.."
 
 missing=()
 for package in qgis python3-qgis python3-gdal python3-venv python3-numpy python3-scipy python3-shapely \
-    python3-matplotlib libopenblas0 fonts-dejavu-core xvfb xauth; do
+    python3-matplotlib python3-sklearn python3-pandas python3-networkx python3-statsmodels python3-tqdm \
+    libopenblas0 fonts-dejavu-core xvfb xauth; do
     dpkg-query -W -f='${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
 done
 if ((${#missing[@]})); then
@@ -18,6 +19,13 @@ fi
 
 /usr/bin/python3 -m venv --system-site-packages .venv
 .venv/bin/pip install --quiet --requirement requirements-dev.txt
+# The release of pgmpy that this QGIS's numpy allows, as plugin/packages.py tells users.
+read -ra held <<<"$(.venv/bin/python -c 'import numpy, scipy; print(f"numpy=={numpy.__version__} scipy=={scipy.__version__}")')"
+if [[ ${held[0]} == numpy==1.* ]]; then
+    .venv/bin/pip install --quiet --no-deps pgmpy==0.1.23 opt_einsum
+else
+    .venv/bin/pip install --quiet --no-compile "${held[@]}" pgmpy
+fi
 # --no-deps: the host's numpy and scipy must never be shadowed.
 .venv/bin/pip install --quiet --no-deps --editable .
 mkdir -p .venv/typed

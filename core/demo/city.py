@@ -13,6 +13,7 @@ from shapely.ops import linemerge, substring, unary_union
 from shapely.prepared import prep
 
 from ..feedback import Progress, no_progress
+from .bridges import bridge_attributes
 from .districts import DISTRICTS, District
 
 # Outside the soft soil.
@@ -234,12 +235,7 @@ def _add_bridges(city: City, course: LineString, outline: Polygon, rng: np.rando
         behind, middle, ahead = (np.array(course.interpolate(at + step).coords[0]) for step in (-10, 0, 10))
         across = (ahead - behind)[::-1] * (-1, 1) / np.hypot(*(ahead - behind)) * _BANK_CLEARANCE
         year = int(rng.integers(1925, 2015))
-        attributes = {
-            "id": f"BR{len(city.bridges) + 1}",
-            "BridgeClass": "older bridge" if year < 1975 else "modern bridge",
-            "YearBuilt": year,
-            "NumOfSpans": int(rng.integers(3, 6)),
-        }
+        attributes = bridge_attributes(len(city.bridges), year, int(rng.integers(3, 6)), 2 * _BANK_CLEARANCE)
         city.bridges.append(Feature(LineString([middle - across, middle + across]), attributes))
 
 

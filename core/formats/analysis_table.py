@@ -52,7 +52,7 @@ def evidence_from_table(table: Table, fields: AnalysisFields, *, edp_may_be_stat
     """Read analyses, stripes or a survey. With `edp_may_be_state`, a response of whole numbers is a state."""
     if sum(map(bool, (fields.edp, fields.state, fields.failures))) > 1:
         raise InputError("Give one of --edp-field, --state-field and --failures-field.")
-    im_column = _column(table, fields.im, ("im",)) or _only_measure(table)
+    im_column = _column(table, fields.im, ("im",)) or only_measure(table)
     unit = fields.unit
     if table.text(table.columns[0])[0].casefold() in ("unit", "units"):
         unit, table = unit or table.text(im_column)[0], table.without_first_row()
@@ -88,7 +88,7 @@ def _column(table: Table, given: str, spellings: Sequence[str]) -> str | None:
     return require_name(table.columns, given, table.name) if given else table.find(*spellings)
 
 
-def _only_measure(table: Table) -> str:
+def only_measure(table: Table) -> str:
     measures = [name for name in table.columns if (label := parse_label(name)) and not label.is_sigma]
     if len(measures) != 1:
         raise InputError(

@@ -15,6 +15,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..feedback import Notes, Progress, no_progress
 from ..names import counted, name_key
+from . import nbi
 from .files import read_bytes
 from .numbers import parse_number
 from .table import BLOCK_ROWS, NumberedRow, Table
@@ -49,13 +50,16 @@ def read_table(
     # Outlines in a WKT column outgrow the module's default of 128 kB.
     csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
     delimiter, header_index = _layout(path.name, content, known_columns)
-    rows = _rows(path.name, content, delimiter, progress)
+    is_nbi = delimiter == "," and nbi.is_published_form(content)
+    rows = nbi.rows(content, progress) if is_nbi else _rows(path.name, content, delimiter, progress)
     above = [row for row in islice(rows, header_index) if _filled(row[1])]
     header_number, header = next(rows)
     if above:
         notes.say(f"{path.name}: the header is in row {header_number}; {counted(len(above), 'row')} skipped.")
     if not content.endswith((b"\n", b"\r")):
         rows = _checked_ending(path.name, rows, len(header))
+    if is_nbi:
+        rows = nbi.aligned(path.name, rows, len(header), notes)
     table = Table.from_rows(path.name, header, rows, "," if delimiter == ";" else ".")
     table.notes.extend(notes)
     return table

@@ -74,7 +74,7 @@ def _unfitted(table: Table) -> dict[str, str]:
     status, median = table.find("status"), table.find("median")
     if not (status and median):
         return {}
-    rows = zip(table.text(table.require(*_CLASS)), _states(table), table.text(status), table.text(median))
+    rows = zip(table.text(table.require(*_CLASS)), states_of(table), table.text(status), table.text(median))
     return {
         name: f"has no curve for state {state} ({outcome})"
         for name, state, outcome, value in reversed(list(rows))
@@ -110,7 +110,7 @@ def _rows(table: Table, given_measure: str) -> Iterator[_Row]:
     if wide:
         layout = [(column, [int(match[1])] * len(table), match[2]) for column, match in wide.items()]
     else:
-        layout = [(table.require("median"), _states(table), None)]
+        layout = [(table.require("median"), states_of(table), None)]
     for column, states, unit in layout:
         units = [unit] * len(table) if unit else table.text(table.require("unit", "units"))
         medians = table.numbers(column, required=not is_fitted).tolist()
@@ -138,15 +138,16 @@ def _measures(table: Table, given: str) -> list[str]:
     return [measures[cell] for cell in cells]
 
 
-def _states(table: Table) -> list[int]:
+def states_of(table: Table, lowest: int = 1) -> list[int]:
+    """Return the `state` column, given as numbers, as in DS2 or D2, or by Hazus's names."""
     cells = table.text(table.require("state", "damage_state", "ds"), required=True)
     states = {}
     for cell in dict.fromkeys(cells):
         text = cell.casefold()
-        number = label_of(parse_number(re.sub(r"^[dl]s[ _]*", "", text)))
+        number = label_of(parse_number(re.sub(r"^(?:ds?|ls)[ _]*", "", text)))
         if text in HAZUS_STATES:
             states[cell] = HAZUS_STATES.index(text) + 1
-        elif number.isdigit() and 1 <= int(number) <= 20:
+        elif number.isdigit() and lowest <= int(number) <= 20:
             states[cell] = int(number)
         else:
             raise InputError(
@@ -161,7 +162,7 @@ def _state_names(table: Table, state_count: int) -> tuple[str, ...]:
     state_column = table.find("state", "damage_state", "ds")
     if state_column:
         name_column = table.find("state_name")
-        for state, name in dict.fromkeys(zip(_states(table), table.text(name_column or state_column))):
+        for state, name in dict.fromkeys(zip(states_of(table), table.text(name_column or state_column))):
             if name and (name_column or name.casefold() in HAZUS_STATES):
                 names[state - 1] = name
     return tuple(names)

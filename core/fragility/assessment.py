@@ -15,7 +15,7 @@ from .exceedance import exceedance, uncrossed
 from .matching import Descriptions, Match, Matcher
 
 # Curves that cross by less than this do so only through rounding in their far tails.
-_NOTABLE_CROSSING = 1e-6
+NOTABLE_CROSSING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def assess(
         sigma = np.stack([each.sigma for each in slots])[slot, rows]
         raw = exceedance(curves, part, median, sigma, state_count)
         ordered = uncrossed(raw)
-        crossed[rows] |= (ordered - raw > _NOTABLE_CROSSING).any(axis=0)
+        crossed[rows] |= (ordered - raw > NOTABLE_CROSSING).any(axis=0)
         reached[:, rows] += ordered * np.array(weights)[part]
     np.minimum(reached, 1, out=reached)
     reached[:, ~is_ok] = np.nan

@@ -106,6 +106,10 @@ class Matcher:
         anything = Traits(band=0, stated_level=3)
         return max([1, *(len(self._resolve(name, anything).measures) for name in self.mapping)])
 
+    def knows(self, label: str) -> bool:
+        """Tell whether a class is in the mapping, or is a curve's name."""
+        return (self._mapped_names.find(label) or self._curve_names.find(label)) is not None
+
     def nearest(self, label: str) -> list[str]:
         """Return the known names most like an unknown class."""
         return nearest_names(label, [*self.mapping, *self.targets])

@@ -177,9 +177,7 @@ class Tally:
             sigma = f"σ from '{source.sigma.column}'" if source.sigma else "no σ"
             notes.say(f"{measure} is from '{source.median.column}', in {source.unit}, with {sigma}.")
             if source.sigma is None and not shaking.ignores_sigma:
-                advice = (
-                    " Hazus's β of 0.4 leaves shaking variability out." if is_logarithmic(measure) else ""
-                )
+                advice = " Hazus's β of 0.4 leaves shaking variability out." if measure == "PGA" else ""
                 notes.warn(
                     f"{measure} has no σ and is taken as exact, which understates rare damage.{advice} "
                     "Give one (--sigma, --sigma-field or --uncertainty)."

@@ -130,6 +130,16 @@ def uniform_shaking(value: float, choices: ColumnChoices) -> ShakingField:
 
 def _value_columns(source_name: str, names: list[str], choices: ColumnChoices, kind: str) -> dict[str, str]:
     wanted = parse_measure(choices.measure) if choices.measure else None
+    if "," in choices.value_column and find_name(names, [choices.value_column]) is None:
+        columns = [
+            require_name(names, name.strip(), source_name, kind) for name in choices.value_column.split(",")
+        ]
+        measures = {_measure_of(source_name, column, None, kind): column for column in columns}
+        if len(measures) < len(columns):
+            raise InputError(
+                f"{listed(columns)} (--im-field) name one measure twice. Give each measure once."
+            )
+        return measures
     if choices.value_column:
         column = require_name(names, choices.value_column, source_name, kind)
         return {_measure_of(source_name, column, wanted, kind): column}

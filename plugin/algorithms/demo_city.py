@@ -27,7 +27,7 @@ class DemoCity(Algorithm):
     def shortHelpString(self) -> str:
         return tr(
             "Writes a synthetic river town with buildings, bridges, levees and a fault, with a scenario's "
-            "shaking and illustrative bridge curves. The same seed gives the same town."
+            "shaking. The same seed gives the same town."
         )
 
     def parameters(self) -> Iterator[declare.Parameter]:

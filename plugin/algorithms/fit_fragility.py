@@ -161,8 +161,7 @@ class FitFragility(Algorithm):
         figure = fit_figure(curves) if plot else None
         _write_table(job, output, curves)
         if plot and figure:
-            with replacing(plot) as staged:
-                figure.savefig(staged, dpi=130)
+            job.save_picture(figure, plot)
         if nrml:
             with replacing(nrml) as staged:
                 staged.write_text(model, encoding="utf-8")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from qgis.core import QgsProcessingParameterMatrix
 
+from ...core.bridges.inventory import BRIDGE_COLUMNS
 from ...core.errors import InputError
 from ...core.feedback import Progress
 from ...core.formats.libraries import LIBRARY_COLUMNS, NRML_SUFFIXES, hazus_library, library_from
@@ -80,11 +81,21 @@ def curve_parameters(roles: Sequence[str] = ROLES) -> Iterator[declare.Parameter
     yield from class_parameters(roles)
 
 
-def class_parameters(roles: Sequence[str]) -> Iterator[declare.Parameter]:
-    """Yield the parameters by which assets find their class."""
-    yield declare.file(
+def mapping_parameter() -> declare.Parameter:
+    return declare.file(
         "MAPPING", tr("Mapping table"), tr("Links your classes to curves: columns class, curve and weight.")
     )
+
+
+def suggesting_parameter() -> declare.Parameter:
+    return declare.switch(
+        "SUGGEST_FIELDS", tr("Suggest fields"), tr("Choose the fields not given by their names."), True
+    )
+
+
+def class_parameters(roles: Sequence[str]) -> Iterator[declare.Parameter]:
+    """Yield the parameters by which assets find their class."""
+    yield mapping_parameter()
     helps = {
         "id": tr(
             "Names features in messages, in an ensemble, and among curves that are one for each building."
@@ -105,12 +116,7 @@ def class_parameters(roles: Sequence[str]) -> Iterator[declare.Parameter]:
     yield from map(
         declare.advanced,
         (
-            declare.switch(
-                "SUGGEST_FIELDS",
-                tr("Suggest fields"),
-                tr("Choose the fields not given by their names."),
-                True,
-            ),
+            suggesting_parameter(),
             declare.explained(rows, tr("Class, curve, weight, class, …; they override the mapping table.")),
             declare.text(
                 "CODE_YEARS",
@@ -138,7 +144,9 @@ def class_parameters(roles: Sequence[str]) -> Iterator[declare.Parameter]:
 
 def open_assets(job: Job, progress: Progress) -> Features:
     context = job.context.transformContext()
-    return open_features(job.inputs["ASSETS"], context, INVENTORY_COLUMNS, job.text("ENCODING"), progress)
+    return open_features(
+        job.inputs["ASSETS"], context, (*INVENTORY_COLUMNS, *BRIDGE_COLUMNS), job.text("ENCODING"), progress
+    )
 
 
 def chosen_fields(
@@ -160,11 +168,15 @@ def chosen_fields(
             f"It is not clear which field of {assets.name} holds the class. "
             f"Choose the class field (--class-field) from: {listed(assets.fields.names(), 30)}."
         )
+    note_fields(job, assets, fields, given)
+    return fields
+
+
+def note_fields(job: Job, assets: Features, fields: dict[str, str], given: dict[str, str]) -> None:
     choices = (
-        f"{role} = {field}" + ("" if given[role] else " (suggested)") for role, field in fields.items()
+        f"{role} = {field}" + ("" if given.get(role) else " (suggested)") for role, field in fields.items()
     )
     job.notes.say(f"Fields of {assets.name}: {', '.join(choices)}.")
-    return fields
 
 
 def _building_key(job: Job, assets: Features, library: Library, fields: dict[str, str]) -> str | None:
@@ -201,14 +213,14 @@ def open_matcher(job: Job, library: Library | None = None) -> Matcher:
     source, studied = job.inputs.get("FRAGILITY"), None
     if library is None and isinstance(source, Path) and is_study(source):
         library, studied = _from_study(job, source)
-    library = library or _library(job)
+    library = library or open_library(job)
     job.notes.extend(library.notes)
     years = job.texts("CODE_YEARS")
     if not all(year.isdecimal() for year in years):
         raise InputError(f"The benchmark years (--code-years) are {listed(years)}. Give three whole years.")
     levels = (parse_level(job.text(name)) for name in ("W1_LEVEL", "DEFAULT_LEVEL"))
     rules = DesignRules(tuple(map(int, years)) or DesignRules().code_years, *levels)
-    mapping = {**(studied.mapping if studied else {}), **_mapping(job)}
+    mapping = {**(studied.mapping if studied else {}), **open_mapping(job)}
     if studied and studied.rules != rules:
         if rules != DesignRules():
             job.notes.warn(f"The design levels asked for replace the study's own: {studied.rules}.")
@@ -231,7 +243,7 @@ def _from_study(job: Job, path: Path) -> tuple[Library, Matcher | None]:
     return library, getattr(study.prior, "matcher", None)
 
 
-def _library(job: Job) -> Library:
+def open_library(job: Job) -> Library:
     source = job.inputs.get("FRAGILITY")
     if job.literal_number("FRAGILITY") is not None:
         raise job.refusal("FRAGILITY")
@@ -242,7 +254,7 @@ def _library(job: Job) -> Library:
     return library_from(open_table(source, LIBRARY_COLUMNS, job.text("ENCODING")), job.text("IMT"))
 
 
-def _mapping(job: Job) -> ClassMapping:
+def open_mapping(job: Job) -> ClassMapping:
     mapping: ClassMapping = {}
     if "MAPPING" in job.inputs:
         table = open_table(job.inputs["MAPPING"], MAPPING_COLUMNS, job.text("ENCODING"))

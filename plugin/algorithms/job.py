@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import combinations
 from pathlib import Path
 from typing import Any, Callable
 
@@ -19,9 +20,11 @@ from qgis.core import (
 
 from ...core.errors import CancelledError, InputError
 from ...core.feedback import Note, Notes
+from ...core.formats.files import replacing
 from ...core.formats.numbers import parse_number
+from ...core.formats.table import Table
 from ..about import now, versions
-from ..layers.inputs import Input, capture, file_of, source_of, static_value
+from ..layers.inputs import Input, capture, file_of, open_table, source_of, static_value
 from ..layers.output import Dresser, FileTarget
 from ..layers.places import extent_of, point_of
 from ..layers.provenance import describe, notes_text
@@ -191,6 +194,21 @@ class Job:
         output.check(list(self.sources.values()), self._open_layers)
         return output
 
+    def wanted_outputs(self, *names: str) -> dict[str, Output]:
+        """Return the main layer output, and those of these that were asked for, checked."""
+        outputs = {
+            name: self.output(name)
+            for name in ("OUTPUT", *names)
+            if name == "OUTPUT" or self.value(name) is not None
+        }
+        if any(one.would_clash(other) for one, other in combinations(outputs.values(), 2)):
+            raise InputError("Two outputs would be written to one file. Give each its own.")
+        return outputs
+
+    def table(self, name: str, known_columns: Collection[str]) -> Table:
+        """Return an input as a table."""
+        return open_table(self.inputs[name], known_columns, self.text("ENCODING"))
+
     def file_output(self, name: str, suffixes: Sequence[str]) -> Path | None:
         """Return the path of an output that is no vector layer, checked; or None if it is not wanted."""
         if self.value(name) is None:
@@ -208,6 +226,11 @@ class Job:
         if path is None and beside is not None and beside.path is not None:
             return self.checked(beside.path.with_name(f"{beside.path.stem}_{name.lower()}.png"))
         return path
+
+    def save_picture(self, figure: Any, path: Path) -> str:
+        with replacing(path) as staged:
+            figure.savefig(staged, dpi=130)
+        return str(path)
 
     def load_on_completion(self, name: str, source: str, dress: Dresser) -> None:
         """Have Processing load a file that we wrote ourselves, if the user asked for that."""

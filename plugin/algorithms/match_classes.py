@@ -16,9 +16,7 @@ from ...core.formats.study_file import is_study
 from ...core.fragility.matching import Match, Matcher
 from ...core.names import counted
 from ..compat import tr
-from ..layers.batch import Batch
 from ..layers.provenance import describe
-from ..layers.writers import Schema
 from . import inventory
 from . import parameters as declare
 from .base import Algorithm
@@ -68,10 +66,8 @@ class MatchClasses(Algorithm):
                 counts[match] += count
         rows = _rows(counts, matcher)
 
-        schema = Schema.of_table(_COLUMNS)
         metadata = describe(f"Classes of {assets.name}", f"Matched to {matcher.library.name}.", assets.nature)
-        with output.writing(schema, lambda layer: layer.setMetadata(metadata)) as writer:
-            writer.write(Batch({name: [row[name] for row in rows] for name in _COLUMNS}, [None] * len(rows)))
+        output.write_table(_COLUMNS, [[row[name] for name in _COLUMNS] for row in rows], metadata)
         matched = sum(count for match, count in counts.items() if match.status == Status.OK)
         job.notes.say(f"{matched:,} of {counted(sum(counts.values()))} match a curve.")
         job.tell(assets.notes)

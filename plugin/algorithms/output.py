@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -76,6 +76,20 @@ class Output:
             if layer is not None:
                 dress(layer)
         dress_on_loading(self._context, self.result, dress)
+
+    def write_table(
+        self, columns: Mapping[str, type], rows: Sequence[Sequence[Any]], metadata: Any, nature: str = ""
+    ) -> str:
+        """Write rows of built-in values, with no geometry, and return the `result`.
+
+        A `nature` becomes a last column, since a CSV file is often parted from its metadata.
+        """
+        if nature:
+            columns, rows = {**columns, "nature": str}, [[*row, nature] for row in rows]
+        with self.writing(Schema.of_table(columns), lambda layer: layer.setMetadata(metadata)) as writer:
+            if rows:
+                writer.write(Batch(dict(zip(columns, map(list, zip(*rows)))), [None] * len(rows)))
+        return self.result
 
     def _fill_sink(self, schema: Schema, batches: list[Batch]) -> None:
         parameters = {**self._parameters, self._name: self._parameters.get(self._name) or "TEMPORARY_OUTPUT"}

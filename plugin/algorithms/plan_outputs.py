@@ -10,7 +10,6 @@ from qgis.core import QgsVectorLayer
 
 from ...core.errors import InputError
 from ...core.feedback import progress_between
-from ...core.formats.files import replacing
 from ...core.names import counted, listed
 from ...core.sensors.baseline import baseline_of
 from ...core.sensors.planning import Plan, Planner
@@ -36,14 +35,13 @@ class PlanOutputs:
     """They are checked when this is made, before any work."""
 
     def __init__(self, job: Job) -> None:
-        self._job, self._sensors = job, job.output("OUTPUT")
-        self._uncertainty = job.output("UNCERTAINTY") if job.value("UNCERTAINTY") is not None else None
+        outputs = job.wanted_outputs("UNCERTAINTY")
+        self._job, self._sensors, self._uncertainty = job, outputs["OUTPUT"], outputs.get("UNCERTAINTY")
         self._chart, self._maps = (
             job.picture_output("CHART", beside=self._sensors),
             job.picture_output("MAPS"),
         )
-        is_shared = self._uncertainty is not None and self._uncertainty.would_clash(self._sensors)
-        if is_shared or (self._chart is not None and self._chart == self._maps):
+        if self._chart is not None and self._chart == self._maps:
             raise InputError("Two outputs would be written to one file. Give each its own.")
 
     def write(self, planner: Planner, plan: Plan) -> dict[str, Any]:
@@ -63,8 +61,7 @@ class PlanOutputs:
             results["UNCERTAINTY"] = self._uncertainty.result
         self._write_sensors(planner.snapshots, plan)
         for path, figure in pictures.values():
-            with replacing(path) as staged:
-                figure.savefig(staged, dpi=130)
+            job.save_picture(figure, path)
         job.tell()
         return {
             **results,

@@ -7,6 +7,10 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..about import ICON_PATH, plugin_version
 from .assess import Assess
+from .assess_bridges import AssessBridges
+from .bridge_building import BridgeTemplates, FitBridge, PoolExperts
+from .bridge_curves import BridgeCurves
+from .bridge_queries import DiagnoseBridge, QueryBridge
 from .convert_ensemble import ConvertEnsemble
 from .demo_city import DemoCity
 from .fit_fragility import FitFragility
@@ -20,6 +24,13 @@ from .studies import CreateStudy, ListEvents, RankInspections, RemoveEvent, Upda
 
 ALGORITHMS = (
     Assess,
+    AssessBridges,
+    BridgeCurves,
+    DiagnoseBridge,
+    QueryBridge,
+    FitBridge,
+    PoolExperts,
+    BridgeTemplates,
     MapScenario,
     Simulate,
     FitFragility,

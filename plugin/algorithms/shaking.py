@@ -42,7 +42,10 @@ def shaking_parameters(*, with_event: bool = True) -> Iterator[declare.Parameter
     yield declare.text(
         "IM_FIELD",
         tr("Shaking field or band"),
-        tr("Where its name does not tell. With no other shaking given, a field of the assets."),
+        tr(
+            "Where its name does not tell. With no other shaking given, a field of the assets, or several, "
+            "as in sa10,sa03."
+        ),
     )
     yield measure_parameter()
     yield declare.text(

@@ -28,14 +28,18 @@ from ...core.names import counted
 from ..compat import tr
 from ..layers.inputs import TABLE_SUFFIXES, sublayer_names
 from ..layers.results import add_result
+from .bridge_panel import BridgePanel
 from .choices import ProjectChoices, change_signal
 from .earthquake_dialog import EarthquakeDialog
 from .inventory_panel import InventoryPanel
+from .layer_panel import LayerPanel
 from .map_tools import zoom_soon
 from .options_panel import OptionsPanel
 from .runner import Runner
 from .shaking_panel import ShakingPanel
 from .widgets import PlainLabel, scrolling
+
+_TALLEST = 16_777_215
 
 
 class AssetsDock(QgsDockWidget):
@@ -46,11 +50,8 @@ class AssetsDock(QgsDockWidget):
         self.setObjectName("ShakeWiseAssets")
         self._iface = iface
         self.shaking, self.options = ShakingPanel(), OptionsPanel()
-        self.buildings = InventoryPanel(
-            ("class", "storeys", "year", "level", "id", "count"), True, self._shared
-        )
-        self.bridges = InventoryPanel(("class", "id"), False, self._shared)
-        self._inventories = {"buildings": self.buildings, "bridges": self.bridges}
+        self.buildings, self.bridges = InventoryPanel(self._shared), BridgePanel()
+        self._inventories: dict[str, LayerPanel] = {"buildings": self.buildings, "bridges": self.bridges}
         self.tabs = QTabWidget()
         self.tabs.addTab(self.buildings, tr("Buildings"))
         self.tabs.addTab(self.bridges, tr("Bridges"))
@@ -76,8 +77,9 @@ class AssetsDock(QgsDockWidget):
         for panel in self._inventories.values():
             panel.changed.connect(self._update)
             panel.openRequested.connect(partial(self._ask_for_file, panel))
-            for widget in (self.options.code_years, self.options.default_level, self.shaking.measure):
-                change_signal(widget).connect(panel.refresh)
+        for widget in (self.options.code_years, self.options.default_level, self.shaking.measure):
+            change_signal(widget).connect(self.buildings.refresh)
+        self.tabs.currentChanged.connect(self._fit_tabs)
         self.shaking.changed.connect(self._update)
         self.run_button.clicked.connect(self.assess)
         self.scenario_button.clicked.connect(lambda: self.earthquakes.open_at(self.earthquakes.scenario))
@@ -88,6 +90,7 @@ class AssetsDock(QgsDockWidget):
         self.runner.progressChanged.connect(self._show_progress)
         self.runner.failed.connect(self._report_failure)
         self.choices.restore()
+        self._fit_tabs()
         self._update()
 
     def _lay_out(self) -> None:
@@ -117,6 +120,13 @@ class AssetsDock(QgsDockWidget):
         self.setWidget(body)
         self.setMinimumWidth(350)
 
+    def _fit_tabs(self) -> None:
+        """A tall tab must not push the shaking out of sight while another is shown."""
+        for panel in self._inventories.values():
+            is_shown = panel is self.tabs.currentWidget()
+            panel.setMaximumHeight(_TALLEST if is_shown else 0)
+        self.tabs.updateGeometry()
+
     def shut_down(self) -> None:
         self.choices.disconnect_project()
         self.runner.shut_down()
@@ -135,14 +145,14 @@ class AssetsDock(QgsDockWidget):
         ]
         self._assess_next(runs)
 
-    def open_file(self, panel: InventoryPanel, path: Path) -> None:
+    def open_file(self, panel: LayerPanel, path: Path) -> None:
         """Add a file to the project and choose it. A table is first imported as a GeoPackage."""
         self._show_outcome("")
         if path.suffix.lower() in TABLE_SUFFIXES:
             self._start(
                 "import-table",
                 {"ASSETS": str(path)},
-                (path.stem, ".gpkg"),
+                {"OUTPUT": (path.stem, ".gpkg")},
                 lambda results: self._add_inventory(
                     panel, results["OUTPUT"], path.stem, self.runner.warnings
                 ),
@@ -158,7 +168,7 @@ class AssetsDock(QgsDockWidget):
 
     def open_demo(self) -> None:
         self._show_outcome("")
-        self._start("demo-city", {}, ("demo_city", ""), self._add_demo)
+        self._start("demo-city", {}, {"OUTPUT": ("demo_city", "")}, self._add_demo)
 
     def _shared(self) -> dict[str, Any]:
         return {**self.options.curve_parameters(), "IMT": self.shaking.parameters().get("IMT")}
@@ -214,22 +224,24 @@ class AssetsDock(QgsDockWidget):
         self,
         name: str,
         parameters: dict[str, Any],
-        output: tuple[str, str],
+        outputs: dict[str, tuple[str, str]],
         then: Callable[[dict[str, Any]], None],
     ) -> None:
         try:
-            path = self.options.new_path(*output)
+            paths = {key: str(self.options.new_path(*output)) for key, output in outputs.items()}
         except InputError as error:
             self._show_outcome(str(error))
             return
         self.progress.setValue(0)
-        self.runner.start(name, {**parameters, "OUTPUT": str(path)}, then)
+        self.runner.start(name, {**parameters, **paths}, then)
 
     def _assess_next(self, runs: list[tuple[str, dict[str, Any]]]) -> None:
         if not runs:
             self._announce_results()
             return
         (name, parameters), *rest = runs
+        panel = self._inventories[name]
+        outputs = {"OUTPUT": (f"{name}_damage", ".gpkg"), **panel.further_outputs()}
 
         def add(results: dict[str, Any]) -> None:
             layer = add_result(QgsProject.instance(), results["OUTPUT"])
@@ -240,7 +252,7 @@ class AssetsDock(QgsDockWidget):
             total = results["ASSESSED"] + results["NOT_ASSESSED"]
             summary = tr("Assessed {:,} of {:,} {}.").format(results["ASSESSED"], total, tr(name))
             warnings = self.runner.warnings
-            lines = [summary, *warnings, tr("Saved as {}").format(results["OUTPUT"])]
+            lines = [summary, *warnings, *(tr("Saved as {}").format(results[key]) for key in outputs)]
             self._show_outcome("\n".join(filter(None, [self.outcome.toPlainText(), *lines])))
             if warnings:
                 summary += " " + tr("The Map dock lists {}.").format(counted(len(warnings), "warning"))
@@ -249,9 +261,9 @@ class AssetsDock(QgsDockWidget):
             self._results.append(layer)
             self._assess_next(rest)
 
-        self._start("assess", parameters, (f"{name}_damage", ".gpkg"), add)
+        self._start(panel.ALGORITHM, parameters, outputs, add)
 
-    def _ask_for_file(self, panel: InventoryPanel) -> None:
+    def _ask_for_file(self, panel: LayerPanel) -> None:
         name_filter = tr(
             "Layers and tables (*.gpkg *.shp *.geojson *.json *.csv *.txt *.xlsx *.ods);;All files (*)"
         )
@@ -261,7 +273,7 @@ class AssetsDock(QgsDockWidget):
         if path:
             self.open_file(panel, Path(path))
 
-    def _add_inventory(self, panel: InventoryPanel, source: str, name: str, warnings: list[str]) -> None:
+    def _add_inventory(self, panel: LayerPanel, source: str, name: str, warnings: list[str]) -> None:
         layer = QgsVectorLayer(source, name)
         if not layer.isValid():
             self._show_outcome(
@@ -286,9 +298,8 @@ class AssetsDock(QgsDockWidget):
         for name, panel in self._inventories.items():
             panel.layer_box.setLayer(layers[name])
             panel.selected_only.setChecked(False)
-            panel.mapping.setFilePath("")
-        self.buildings.curves.setFilePath("")
-        self.bridges.curves.setFilePath(str(files.bridge_curves))
+        for box in (self.buildings.curves, self.buildings.mapping, *self.bridges.files.values()):
+            box.setFilePath("")
         self.shaking.use_layer(layers["shaking"])
         self.earthquakes.use_demo(layers["fault"], layers["soft_soil"], FIRM_VS30)
         self._zoom_to(layers["buildings"])

@@ -27,6 +27,7 @@ from ..layers.places import extent_of_layers
 from .choices import ProjectChoices, change_signal
 from .earthquake_panels import ASSETS, VIEW, GroundPanel, ScenarioPanel, SimulationPanel
 from .inventory_panel import InventoryPanel
+from .layer_panel import LayerPanel
 from .options_panel import OptionsPanel
 from .pictures import show_picture
 from .runner import Runner
@@ -45,7 +46,7 @@ class EarthquakeDialog(QDialog):
     ensembleMade = pyqtSignal(str)
 
     def __init__(
-        self, iface: QgisInterface, buildings: InventoryPanel, bridges: InventoryPanel, options: OptionsPanel
+        self, iface: QgisInterface, buildings: InventoryPanel, bridges: LayerPanel, options: OptionsPanel
     ) -> None:
         super().__init__(iface.mainWindow())
         self.setObjectName("ShakeWiseEarthquakes")

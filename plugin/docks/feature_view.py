@@ -5,45 +5,39 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsFeature
-from qgis.PyQt.QtCore import QEvent, QTimer
-from qgis.PyQt.QtGui import QPalette
-from qgis.PyQt.QtWidgets import QLabel, QSizePolicy, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
+from ...core.bridges.hazus import with_own_curve
 from ...core.damage import Status, explain
 from ...core.names import label_of
-from ...core.record import DamageRecord
+from ...core.record import BRIDGES, DamageRecord
 from ...core.shaking.measures import working_unit
 from ..compat import plain, tr
 from ..layers.renderers import ramp_colors
-from .pictures import pixmap_of, png_of
+from .bridge_view import BridgeView, bridge_summary
+from .pictures import Chart
 from .widgets import PlainLabel
-
-_DOTS_PER_INCH = 96
 
 
 class FeatureView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.heading, self.details = PlainLabel(bold=True), PlainLabel()
-        self.chart = QLabel()
-        self.chart.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.chart.setMinimumHeight(250)
-        self._shown: tuple[DamageRecord, dict[str, Any]] | None = None
-        self._timer = QTimer(self, singleShot=True, interval=60)
-        self._timer.timeout.connect(self._draw)
+        self.chart = Chart()
+        self.bridge = BridgeView(self.chart)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 6, 6, 6)
         layout.setSpacing(2)
         layout.addWidget(self.heading)
         layout.addWidget(self.details)
+        layout.addWidget(self.bridge)
         layout.addWidget(self.chart, 1)
-        self.chart.installEventFilter(self)
 
     def show_message(self, text: str, heading: str = "") -> None:
-        self._shown = None
+        self.bridge.forget()
         self.heading.show_text(heading)
         self.details.show_text(text)
-        self.chart.clear()
+        self.chart.show_message("")
 
     def show_feature(self, record: DamageRecord, feature: QgsFeature, selected_count: int) -> None:
         values = dict(zip(feature.fields().names(), map(plain, feature.attributes())))
@@ -66,30 +60,20 @@ class FeatureView(QWidget):
             shaking = f"{values['imt']} {values['im']:.3g} {working_unit(values['imt'])}, {sigma}"
             note = f" ({values['frag_note']})" if values.get("frag_note") else ""
             self.show_message(tr("Curve {}{}. {}.").format(values["frag_id"], note, shaking), heading)
-            self._shown = record, values
-            self._timer.start()
+            self._show_chart(record, values)
 
-    def eventFilter(self, watched: QWidget, event: QEvent) -> bool:
-        if event.type() in (QEvent.Type.Resize, QEvent.Type.PaletteChange, QEvent.Type.StyleChange):
-            self._timer.start()
-        return False
-
-    def _draw(self) -> None:
-        if self._shown is None:
-            return
-        try:
-            from ..reports.feature_chart import feature_figure
-        except ImportError:
-            self.chart.setText(tr("Charts need matplotlib, which this QGIS lacks."))
-            return
-        record, values = self._shown
+    def _show_chart(self, record: DamageRecord, values: dict[str, Any]) -> None:
+        if record.kind == BRIDGES:
+            self.details.show_text(f"{bridge_summary(values)} {self.details.text()}".strip())
+            record, values = with_own_curve(record, values)
         colors = [color.name() for color in ramp_colors(len(record.states) + 1)]
-        figure = feature_figure(
-            record, values, colors, self.chart.palette().color(QPalette.ColorRole.WindowText).name()
-        )
-        figure.set_size_inches(
-            max(self.chart.width(), 200) / _DOTS_PER_INCH, self.chart.height() / _DOTS_PER_INCH
-        )
-        pixmap = pixmap_of(png_of(figure, _DOTS_PER_INCH * self.devicePixelRatioF()))
-        pixmap.setDevicePixelRatio(self.devicePixelRatioF())
-        self.chart.setPixmap(pixmap)
+
+        def damage_figure(ink: str) -> Any:
+            from ..reports.feature_chart import feature_figure
+
+            return feature_figure(record, values, colors, ink)
+
+        if values["frag_id"] in record.models:
+            self.bridge.show_bridge(record, values, damage_figure)
+        else:
+            self.chart.show_figure(damage_figure)

@@ -1,59 +1,47 @@
-"""One inventory: its layer, its fields, its curves, and how many of its features match one."""
+"""The Buildings tab: their layer, fields and curves, and how many of them match one."""
 
 from __future__ import annotations
 
 import json
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any, Callable
 
-from qgis.core import QgsProcessingFeatureSourceDefinition, QgsVectorLayer
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QTimer, pyqtSignal
-from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QWidget
 
 from ...core.damage import Status
 from ...core.roles import suggest_fields
-from ..algorithms.inventory import field_parameter, role_labels
+from ..algorithms.inventory import role_labels
 from ..compat import tr
-from .choices import OPTIONS_UNKNOWN, change_signal
+from .choices import change_signal
+from .layer_panel import LayerPanel
 from .mapping_table import MappingTable
 from .runner import Runner
-from .widgets import Form, LayerBox, PlainLabel, file_box, option_box, refill
+from .widgets import Form, PlainLabel, file_box
 
 _MATCH_DELAY_MS = 300
 
 
-class InventoryPanel(QWidget):
+class InventoryPanel(LayerPanel):
     """`shared_parameters` gives the algorithm parameters that other parts of the dock hold."""
 
-    openRequested = pyqtSignal()
-    changed = pyqtSignal()
+    ALGORITHM = "assess"
 
-    def __init__(
-        self,
-        roles: tuple[str, ...],
-        has_built_in_curves: bool,
-        shared_parameters: Callable[[], dict[str, Any]],
-    ) -> None:
-        super().__init__()
-        self._has_built_in_curves, self._shared_parameters = has_built_in_curves, shared_parameters
-        self.layer_box = LayerBox(lambda layer: isinstance(layer, QgsVectorLayer))
-        self.open_button = QToolButton(text=tr("Open…"), toolTip=tr("Add a layer or a table to the project"))
-        self.selected_only = QCheckBox(tr("Selected features only"))
-        self.field_boxes = {role: option_box([("", "")]) for role in roles}
+    def __init__(self, shared_parameters: Callable[[], dict[str, Any]]) -> None:
+        super().__init__(("class", "storeys", "year", "level", "id", "count"))
+        self._shared_parameters = shared_parameters
         tables = tr("Tables and NRML (*.csv *.tsv *.txt *.xlsx *.ods *.xml);;All files (*)")
-        self.curves = file_box(tr("Built-in Hazus") if has_built_in_curves else tr("Choose a file"), tables)
+        self.curves = file_box(tr("Built-in Hazus"), tables)
         self.mapping = file_box(tr("None"), tables)
         self.match_label = PlainLabel()
         self.table = MappingTable()
         self.matcher = Runner(self)
         self._timer = QTimer(self, singleShot=True, interval=_MATCH_DELAY_MS)
-        self._watched: QgsVectorLayer | None = None
         self._mappings: dict[str, list[list[str]]] = {}
         self._lay_out()
 
-        self.layer_box.layerChanged.connect(self._take_layer)
-        self.open_button.clicked.connect(self.openRequested)
         self._timer.timeout.connect(self._match)
         self.matcher.failed.connect(self.match_label.show_text)
         for widget in self.widgets().values():
@@ -61,15 +49,11 @@ class InventoryPanel(QWidget):
         self.refresh()
 
     def _lay_out(self) -> None:
-        layer_row = QHBoxLayout()
-        layer_row.addWidget(self.layer_box)
-        layer_row.addWidget(self.open_button)
         form = Form()
         form.setContentsMargins(0, 0, 0, 0)
         labels, short_row = role_labels(), QHBoxLayout()
         short_row.setSpacing(6)
         for role, box in self.field_boxes.items():
-            box.setToolTip(tr("Suggested from the field names; change it if it is wrong"))
             if role == "id":
                 short_row.addWidget(box)
                 form.addRow(labels[role], short_row)
@@ -80,44 +64,28 @@ class InventoryPanel(QWidget):
                 form.addRow(labels[role], box)
         form.addRow(tr("Curves"), self.curves)
         form.addRow(tr("Mapping"), self.mapping)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(6, 6, 6, 6)
-        layout.setSpacing(4)
-        layout.addLayout(layer_row)
-        layout.addWidget(self.selected_only)
-        layout.addLayout(form)
-        layout.addWidget(self.match_label)
-        layout.addWidget(self.table)
-        layout.addStretch()
+        self.column.addLayout(form)
+        self.column.addWidget(self.match_label)
+        self.column.addWidget(self.table)
+        self.column.addStretch()
 
     def widgets(self) -> dict[str, QWidget]:
-        """Return what the project keeps. The layer comes first, since choosing it suggests the fields."""
         return {
-            "layer": self.layer_box,
-            "selected_only": self.selected_only,
-            **{f"{role}_field": box for role, box in self.field_boxes.items()},
+            **super().widgets(),
             "curves": self.curves,
             "mapping": self.mapping,
             "mapping_rows": self.table,
         }
 
-    def layer(self) -> QgsVectorLayer | None:
-        return self.layer_box.currentLayer()
+    def suggested_fields(self, names: Sequence[str]) -> dict[str, str]:
+        return suggest_fields(names)
 
     def obstacle(self) -> str:
-        """Return what the user must still choose for this layer, or a blank."""
-        if not self.field_boxes["class"].currentData():
-            return tr("Choose the field that holds the class.")
-        if not self._has_built_in_curves and not self.curves.filePath():
-            return tr("Choose a file of curves; the built-in ones are for buildings.")
-        return ""
+        return "" if self.field_boxes["class"].currentData() else tr("Choose the field that holds the class.")
 
     def parameters(self) -> dict[str, Any]:
-        layer_id = self.layer_box.currentLayer().id()
         return {
-            "ASSETS": QgsProcessingFeatureSourceDefinition(layer_id, self.selected_only.isChecked()),
-            "SUGGEST_FIELDS": False,
-            **{field_parameter(role): box.currentData() for role, box in self.field_boxes.items()},
+            **super().parameters(),
             "FRAGILITY": self.curves.filePath(),
             "MAPPING": self.mapping.filePath(),
             "MAPPING_ROWS": [cell for row in self.table.choice() for cell in row] or None,
@@ -139,39 +107,16 @@ class InventoryPanel(QWidget):
 
     def shut_down(self) -> None:
         self._timer.stop()
-        self._watch(None)
+        super().shut_down()
         self.matcher.shut_down()
 
     def _take_layer(self) -> None:
         # The same code can mean something else in another inventory, so each layer has its own rows.
         if self._watched is not None and not sip.isdeleted(self._watched):
             self._mappings[self._watched.id()] = self.table.choice()
+        super()._take_layer()
         layer = self.layer()
-        self._watch(layer)
-        self._list_fields()
-        suggested = suggest_fields(layer.fields().names()) if layer is not None else {}
-        for role, box in self.field_boxes.items():
-            box.setProperty(OPTIONS_UNKNOWN, layer is not None and not layer.isValid())
-            box.setCurrentIndex(box.findData(suggested.get(role, "")))
         self.table.set_choice(self._mappings.get(layer.id(), []) if layer is not None else [])
-
-    def _list_fields(self) -> None:
-        names = self._watched.fields().names() if self._watched is not None else []
-        for box in self.field_boxes.values():
-            refill(box, zip(names, names))
-
-    def _watch(self, layer: QgsVectorLayer | None) -> None:
-        for each, action in ((self._watched, "disconnect"), (layer, "connect")):
-            if each is not None and not sip.isdeleted(each):
-                getattr(each.updatedFields, action)(self._list_fields)
-                getattr(each.selectionChanged, action)(self._selection_changed)
-                getattr(each.afterCommitChanges, action)(self.refresh)
-                getattr(each.subsetStringChanged, action)(self.refresh)
-        self._watched = layer
-
-    def _selection_changed(self, *_details: object) -> None:
-        if self.selected_only.isChecked():
-            self.refresh()
 
     def _match(self) -> None:
         self.matcher.start("match-classes", {**self.parameters(), "OUTPUT": "memory:"}, self._show_matches)

@@ -7,16 +7,25 @@ from qgis.gui import QgisInterface, QgsDockWidget
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QComboBox, QPlainTextEdit, QPushButton, QTabWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QLabel,
+    QPlainTextEdit,
+    QPushButton,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ...core.damage import Status
 from ...core.errors import InputError
 from ...core.record import DamageRecord
 from ..compat import tr
 from ..layers.provenance import is_damage_layer, record_of
-from ..layers.renderers import EXCEEDANCE, LIKELIEST, MEAN, DamageStyle, style_damage, style_of
+from ..layers.renderers import DamageStyle, style_of
+from ..layers.styles import Choices, styles_for
 from .feature_view import FeatureView
-from .widgets import Form, PlainLabel, narrow, option_box, scrolling
+from .widgets import Form, PlainLabel, narrow, scrolling
 
 
 class MapDock(QgsDockWidget):
@@ -26,14 +35,8 @@ class MapDock(QgsDockWidget):
         self._iface = iface
         self._layer: QgsVectorLayer | None = None
         self._record: DamageRecord | None = None
-        self.results, self.state = narrow(QComboBox()), narrow(QComboBox())
-        self.mode = option_box(
-            [
-                (EXCEEDANCE, tr("Chance of a state or worse")),
-                (LIKELIEST, tr("Likeliest state")),
-                (MEAN, tr("Mean damage")),
-            ]
-        )
+        self.results, self.mode, self.state = (narrow(QComboBox()) for _ in range(3))
+        self._state_label = QLabel(tr("State"))
         self.summary = PlainLabel()
         self.pick_button = QPushButton(tr("Select a feature on the map"))
         self.feature = FeatureView()
@@ -43,7 +46,7 @@ class MapDock(QgsDockWidget):
         self._lay_out()
 
         self.results.currentIndexChanged.connect(self._take_choice)
-        self.mode.currentIndexChanged.connect(self._restyle)
+        self.mode.currentIndexChanged.connect(self._take_mode)
         self.state.currentIndexChanged.connect(self._restyle)
         self.pick_button.clicked.connect(self._start_selecting)
         project = QgsProject.instance()
@@ -61,7 +64,7 @@ class MapDock(QgsDockWidget):
         form = Form()
         form.addRow(tr("Result"), self.results)
         form.addRow(tr("Show"), self.mode)
-        form.addRow(tr("State"), self.state)
+        form.addRow(self._state_label, self.state)
         form.addRow(self.summary)
         self.tabs.addTab(scrolling(self.feature), tr("Feature"))
         self.tabs.addTab(self.sources, tr("Sources"))
@@ -78,6 +81,7 @@ class MapDock(QgsDockWidget):
         for signal, slot in self._connections:
             signal.disconnect(slot)
         self._timer.stop()
+        self.feature.bridge.shut_down()
         self._follow(None)
 
     def show_result(self, layer: QgsMapLayer | None) -> None:
@@ -134,11 +138,13 @@ class MapDock(QgsDockWidget):
             message = str(error)
         # While there is no record, filling the boxes restyles nothing.
         self.state.clear()
+        self.mode.clear()
         if layer is not None and record is not None:
-            style = style_of(layer, record.states)
-            self.state.addItems(record.states)
-            self.state.setCurrentIndex(style.state - 1)
-            self.mode.setCurrentIndex(self.mode.findData(style.mode))
+            style, styles = style_of(layer, record.states), styles_for(record)
+            for mode, label in styles.modes().items():
+                self.mode.addItem(label, mode)
+            self.mode.setCurrentIndex(max(self.mode.findData(style.mode), 0))
+            self._offer(styles.choices(style.mode), style.state)
             message = tr("Assessed {:,} of {:,}.").format(
                 record.counts[Status.OK], sum(record.counts.values())
             )
@@ -161,19 +167,34 @@ class MapDock(QgsDockWidget):
         )
 
     def _enable_controls(self) -> None:
-        is_mapped = self._record is not None and self._layer is not None and self._layer.isSpatial()
+        record = self._record
+        is_mapped = record is not None and self._layer is not None and self._layer.isSpatial()
         self.mode.setEnabled(is_mapped)
         self.pick_button.setEnabled(is_mapped)
-        self.state.setEnabled(is_mapped and self.mode.currentData() == EXCEEDANCE)
+        self.state.setEnabled(
+            is_mapped and record is not None and styles_for(record).choices(self.mode.currentData()).is_used
+        )
+
+    def _offer(self, choices: Choices, chosen: int) -> None:
+        self.state.blockSignals(True)
+        self.state.clear()
+        self.state.addItems(choices.names)
+        self.state.setCurrentIndex(min(chosen, len(choices.names)) - 1)
+        self.state.blockSignals(False)
+        self._state_label.setText(choices.label)
+
+    def _take_mode(self, *_details: object) -> None:
+        if self._record is not None:
+            choices = styles_for(self._record).choices(self.mode.currentData())
+            if choices.label != self._state_label.text():
+                self._offer(choices, choices.usual)
+            self._restyle()
 
     def _restyle(self, *_details: object) -> None:
         if self._layer is None or self._record is None:
             return
-        style_damage(
-            self._layer,
-            self._record.states,
-            DamageStyle(self.mode.currentData(), self.state.currentIndex() + 1),
-        )
+        style = DamageStyle(self.mode.currentData(), self.state.currentIndex() + 1)
+        styles_for(self._record).apply(self._layer, style)
         self._layer.triggerRepaint()
         self.unfold_legend()
         QgsProject.instance().setDirty(True)

@@ -7,16 +7,60 @@ holding Python's lock, and so wait for ever if our tasks fill that pool.
 from __future__ import annotations
 
 import io
-from typing import Any
+from typing import Any, Callable
 
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QImage, QPixmap
-from qgis.PyQt.QtWidgets import QDialog, QLabel, QVBoxLayout, QWidget
+from qgis.PyQt.QtCore import QEvent, Qt, QTimer
+from qgis.PyQt.QtGui import QImage, QPalette, QPixmap
+from qgis.PyQt.QtWidgets import QDialog, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from ..compat import tr
 from .widgets import scrolling
 
 _FRAME_PIXELS = 50
+_DOTS_PER_INCH = 96
+_LEAST_HEIGHT = 250
+
+
+class Chart(QLabel):
+    """A figure that is drawn again whenever its room or the theme changes."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        self._figure_of: Callable[[str], Any] | None = None
+        self._timer = QTimer(self, singleShot=True, interval=60, timeout=self._draw)
+
+    def show_figure(self, figure_of: Callable[[str], Any], least_height: int = 0) -> None:
+        """`figure_of` takes the colour of text, and imports matplotlib."""
+        self._figure_of = figure_of
+        self.setMinimumHeight(max(least_height, _LEAST_HEIGHT))
+        self.setAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop)
+        self._timer.start()
+
+    def show_message(self, text: str) -> None:
+        self._figure_of = None
+        self.setText(text)
+
+    def event(self, event: QEvent) -> bool:
+        kinds = (QEvent.Type.Resize, QEvent.Type.PaletteChange, QEvent.Type.StyleChange)
+        if event.type() in kinds and getattr(self, "_figure_of", None):
+            self._timer.start()
+        return super().event(event)
+
+    def _draw(self) -> None:
+        if self._figure_of is None:
+            return
+        try:
+            figure = self._figure_of(self.palette().color(QPalette.ColorRole.WindowText).name())
+        except ImportError:
+            self.setText(tr("Charts need matplotlib, which this QGIS lacks."))
+            return
+        figure.set_size_inches(max(self.width(), 200) / _DOTS_PER_INCH, self.height() / _DOTS_PER_INCH)
+        pixmap = pixmap_of(png_of(figure, _DOTS_PER_INCH * self.devicePixelRatioF()))
+        pixmap.setDevicePixelRatio(self.devicePixelRatioF())
+        self.setPixmap(pixmap)
 
 
 def png_of(figure: Any, dots_per_inch: float) -> io.BytesIO:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import tempfile
 from dataclasses import dataclass
 from functools import partial
@@ -31,7 +30,6 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor, QFont
 
-from ...core.demo.bridge_curves import illustrative_bridge_curves
 from ...core.demo.city import FIRM_VS30, Feature, generate_city
 from ...core.feedback import Notes, Progress, no_progress, progress_between
 from ...core.shaking.coverage import Extent
@@ -85,19 +83,15 @@ class DemoFiles:
         return self.folder / "simulated_shaking.tif"
 
     @property
-    def bridge_curves(self) -> Path:
-        return self.folder / "illustrative_bridge_curves.csv"
-
-    @property
     def paths(self) -> tuple[Path, ...]:
-        return self.bridge_curves, self.shaking, self.city
+        return self.shaking, self.city
 
     def layer_source(self, name: str) -> str:
         return f"{self.city}|layername={name}"
 
 
 def write_demo(files: DemoFiles, seed: int, progress: Progress) -> None:
-    """Write the city, its shaking and its bridge curves; nothing appears until all are complete."""
+    """Write the city and its shaking; nothing appears until both are complete."""
     city = generate_city(seed, progress_between(progress, 0, 0.6))
     with tempfile.TemporaryDirectory(prefix=".shakewise-", dir=files.folder) as folder:
         staged = DemoFiles(Path(folder))
@@ -105,8 +99,6 @@ def write_demo(files: DemoFiles, seed: int, progress: Progress) -> None:
             progress(0.6 + 0.3 * done / len(_LAYERS))
             _write_layer(staged.city, name, getattr(city, name), seed)
         _write_shaking(staged, seed)
-        with staged.bridge_curves.open("w", encoding="utf-8", newline="") as file:
-            csv.writer(file).writerows(illustrative_bridge_curves())
         progress(1)
         Path(f"{files.shaking}.aux.xml").unlink(missing_ok=True)
         for written in (*staged.folder.glob(f"{staged.shaking.stem}.qm?"), *staged.paths):

@@ -16,12 +16,13 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.arrays import Flags
+from ...core.arrays import Flags, Floats
 from ...core.damage import Status
 from ...core.errors import InputError
 from ...core.feedback import Notes, Progress, no_progress
+from ...core.formats import nbi
 from ...core.formats.table import MISSING_WORDS, Table
-from ...core.names import label_of, listed
+from ...core.names import find_name, label_of, listed
 from ...core.roles import coordinate_fields, suggest_fields, wkt_field
 from ..compat import make_field
 from .batch import Batch
@@ -50,6 +51,7 @@ class Features(ABC):
         self.context = context
         self._coordinates: tuple[str, str] | None = None
         self._wkt: str | None = None
+        self._is_packed = False
 
     @abstractmethod
     def _read(self) -> Iterator[Batch]: ...
@@ -66,7 +68,7 @@ class Features(ABC):
         """Find the geometry and its CRS. `crs`, if valid, is the user's word on the latter."""
         if not self.is_spatial:
             self._find_geometry_fields()
-            self.crs = crs if crs.isValid() else wgs84()
+            self.crs = crs if crs.isValid() and not self._is_packed else wgs84()
             columns = self._coordinates or ([self._wkt] if self._wkt else [])
             if columns:
                 self.notes.say(f"{self.name} is placed by {' and '.join(columns)}, in {_crs_name(self.crs)}.")
@@ -131,12 +133,19 @@ class Features(ABC):
                 self.wkb_type, self._coordinates = QgsWkbTypes.multiType(first.wkbType()), None
                 return
         self._wkt = None
+        if self._coordinates is None:
+            self._coordinates = nbi.coordinate_fields(self.fields.names())
+            self._is_packed = self._coordinates is not None
         if self._coordinates:
             self.wkb_type = QgsWkbTypes.Type.Point
 
     def _locate(self, batch: Batch, locator: Locator) -> None:
         if self._coordinates:
-            x, y = map(batch.numbers, self._coordinates)
+            x, y = (
+                self._unpacked(batch, self._coordinates)
+                if self._is_packed
+                else map(batch.numbers, self._coordinates)
+            )
             batch.found_places = locator.of_points(
                 x, y, _is_filled(batch, self._coordinates, np.isnan(x + y))
             )
@@ -146,6 +155,10 @@ class Features(ABC):
         if self._wkt:
             batch.wkbs = [_multipart_wkb(text) for text in batch.columns[self._wkt]]
         batch.found_places = locator.of_wkbs(batch.wkbs)
+
+    def _unpacked(self, batch: Batch, names: tuple[str, str]) -> tuple[Floats, Floats]:
+        state = find_name(self.fields.names(), nbi.STATE_SPELLINGS)
+        return nbi.places(batch.ids(names[0]), batch.ids(names[1]), batch.labels(state) if state else None)
 
 
 class TableFeatures(Features):

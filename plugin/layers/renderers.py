@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Callable
 
 from qgis.core import (
     QgsFillSymbol,
@@ -33,10 +34,13 @@ _STYLE_PROPERTY = "shakewise/style"
 # Beyond this scale, a house is smaller than its outline.
 _CITY_SCALE = 9000
 
+# Takes a geometry type and a colour.
+SymbolMaker = Callable[[object, QColor], QgsSymbol]
+
 
 @dataclass(frozen=True)
 class DamageStyle:
-    """What a map shows. `state`, from 1, matters only for exceedance."""
+    """What a map shows. `state`, from 1, is the state of an exceedance, or a like choice of the mode."""
 
     mode: str = EXCEEDANCE
     state: int = 1
@@ -68,21 +72,37 @@ def legend_title(states: Sequence[str], style: DamageStyle) -> str:
     return tr("Chance of {} damage or worse").format(states[style.state - 1])
 
 
-def style_damage(layer: QgsVectorLayer, states: Sequence[str], style: DamageStyle) -> None:
-    """Draw the layer in classes, the worst on top, with its own symbol for what was not assessed."""
-    classes = _classes(states, style)
+def style_damage(
+    layer: QgsVectorLayer, states: Sequence[str], style: DamageStyle, symbol_of: SymbolMaker | None = None
+) -> None:
+    draw_classes(
+        layer, style, legend_title(states, style), _classes(states, style), symbol_of or graded_symbol
+    )
+
+
+def draw_classes(
+    layer: QgsVectorLayer,
+    style: DamageStyle,
+    title: str,
+    classes: Sequence[tuple[str, str]],
+    symbol_of: SymbolMaker,
+    colors: Sequence[QColor] = (),
+) -> None:
+    """Draw classes, each a label and a condition, the last on top; and apart, what was not assessed.
+
+    `colors` are by default those of the ramp.
+    """
     root = QgsRuleBasedRenderer.Rule(None)
     # A rule with no symbol draws nothing, and titles the legend.
-    root.appendChild(QgsRuleBasedRenderer.Rule(None, filterExp="FALSE", label=legend_title(states, style)))
-    for rank, (color, (label, condition)) in enumerate(zip(ramp_colors(len(classes)), classes)):
-        symbol = graded_symbol(layer.geometryType(), color)
-        symbol.symbolLayer(0).setRenderingPass(rank)
+    root.appendChild(QgsRuleBasedRenderer.Rule(None, filterExp="FALSE", label=title))
+    symbols = [symbol_of(layer.geometryType(), color) for color in colors or ramp_colors(len(classes))]
+    symbols.append(_not_assessed_symbol(layer.geometryType()))
+    for rank, (symbol, (label, condition)) in enumerate(
+        zip(symbols, [*classes, (tr("Not assessed"), '"mean_ds" IS NULL')])
+    ):
+        for part in symbol.symbolLayers():
+            part.setRenderingPass(rank)
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, filterExp=condition, label=label))
-    missing = _not_assessed_symbol(layer.geometryType())
-    missing.symbolLayer(0).setRenderingPass(len(classes))
-    root.appendChild(
-        QgsRuleBasedRenderer.Rule(missing, filterExp='"mean_ds" IS NULL', label=tr("Not assessed"))
-    )
     layer.setRenderer(QgsRuleBasedRenderer(root))
     layer.setCustomProperty(_STYLE_PROPERTY, f"{style.mode} {style.state}")
 
@@ -109,6 +129,11 @@ def _classes(states: Sequence[str], style: DamageStyle) -> list[tuple[str, str]]
     else:
         field, breaks = f"pe_ds{style.state}", PROBABILITY_BREAKS
         texts = [f"{value:.0%}" for value in breaks]
+    return classes_between(field, breaks, texts)
+
+
+def classes_between(field: str, breaks: Sequence[float], texts: Sequence[str]) -> list[tuple[str, str]]:
+    """Return rising classes. `texts` are the breaks as the legend shows them."""
     return [
         (tr("under {}").format(texts[0]), f'"{field}" < {breaks[0]}'),
         *(

@@ -18,7 +18,7 @@ from ..compat import make_field
 from .batch import Batch
 from .features import Features
 from .provenance import damage_metadata, hide_scenarios, is_damage_layer, record_of
-from .renderers import default_style, style_damage
+from .styles import styles_for
 from .writers import Schema
 
 
@@ -65,7 +65,8 @@ def dress_damage(layer: QgsVectorLayer, record: DamageRecord, further: Sequence[
             layer.setFieldAlias(index, field.alias)
     layer.setMetadata(damage_metadata(record))
     if layer.isSpatial():
-        style_damage(layer, record.states, default_style(record.states))
+        styles = styles_for(record)
+        styles.apply(layer, styles.first(layer))
 
 
 def add_result(project: QgsProject, source: str) -> QgsVectorLayer:

@@ -13,12 +13,12 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...core.damage import shaking_field_names
-from ...core.fragility.curves import Curve, LognormalCurve
+from ...core.fragility.curves import Curve, LognormalCurve, TabulatedCurve
 from ...core.fragility.exceedance import curve_values, mixture_values
 from ...core.record import DamageRecord
 from ...core.shaking.measures import shifted, working_unit
 from ..compat import tr
-from .text import literal
+from .text import literal, percent
 
 _FONT_POINTS = 8
 
@@ -51,13 +51,6 @@ def feature_figure(
     return figure
 
 
-def percent(probability: float) -> str:
-    """Never round a possibility to 0% or 100%."""
-    if 0 < probability < 0.001:
-        return "<0.1%"
-    return ">99.9%" if 0.999 < probability < 1 else f"{probability:.1%}"
-
-
 def _draw_curves(
     axes: Axes,
     parts: list[tuple[Curve, float]],
@@ -70,7 +63,7 @@ def _draw_curves(
     measure = parts[0][0].measure
     low, high = (shifted(measure, median, deviation) for deviation in (-sigma, sigma))
     reach = reach or max(
-        curve.medians[-1] if isinstance(curve, LognormalCurve) else curve.levels[-1] for curve, _ in parts
+        curve.medians[-1] if isinstance(curve, LognormalCurve) else _halfway(curve) for curve, _ in parts
     )
     levels = np.linspace(0, 1.25 * max(reach, high), 400)
     # An edge in the text's colour keeps pale lines visible on a light theme, and dark ones on a dark theme.
@@ -85,6 +78,14 @@ def _draw_curves(
     here = tr("dashed: here; band: ±σ") if sigma else tr("dashed: here")
     axes.set_xlabel(f"{measure} ({working_unit(measure)})   {here}", color=ink, fontsize=_FONT_POINTS)
     axes.set_title(tr("Chance of each state or worse"), color=ink, fontsize=_FONT_POINTS, loc="left")
+
+
+def _halfway(curve: TabulatedCurve) -> float:
+    """Return the first level at which the last state is as likely as not, or else the last level."""
+    return next(
+        (level for level, chance in zip(curve.levels, curve.probabilities[-1]) if chance >= 0.5),
+        curve.levels[-1],
+    )
 
 
 def _draw_learnt(

@@ -1,4 +1,4 @@
-"""Users' text in charts."""
+"""Text for charts: users' own, and probabilities."""
 
 from __future__ import annotations
 
@@ -12,3 +12,10 @@ def literal(text: str) -> str:
 
 def wrapped(lines: list[str], width: int) -> str:
     return literal("\n".join(part for line in lines for part in textwrap.wrap(line, width)))
+
+
+def percent(probability: float) -> str:
+    """Never round a possibility to 0% or 100%."""
+    if 0 < probability < 0.001:
+        return "<0.1%"
+    return ">99.9%" if 0.999 < probability < 1 else f"{probability:.1%}"

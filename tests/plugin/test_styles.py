@@ -15,7 +15,8 @@ from shakewise.plugin.layers.renderers import (
     style_damage,
     style_of,
 )
-from shakewise.plugin.reports.feature_chart import feature_figure, percent
+from shakewise.plugin.reports.feature_chart import feature_figure
+from shakewise.plugin.reports.text import percent
 
 pytestmark = pytest.mark.usefixtures("project")
 

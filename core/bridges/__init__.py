@@ -1,0 +1,1 @@
+"""Bridges: Hazus classes from an inventory, and losses of function from components."""

@@ -1,0 +1,178 @@
+"""Component curves and their Dunnett–Sobel correlation from a bridge's analyses (the paper's section 3.2)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+
+from ..arrays import Flags, Floats
+from ..errors import InputError
+from ..feedback import Notes, Progress, no_progress
+from ..fitting.observations import Counts
+from ..fitting.probit import fit_counts
+from ..names import counted, listed
+from .model import LEAST_BETA, MOST_BETA, Component
+
+PROBIT, CLOUD = "probit", "cloud"
+FEWEST_RUNS = 10
+_STRONGEST_FITTED_R = 0.99
+_POOR_FIT = 0.2
+# With fewer runs on one side of a limit, a probit curve rests on next to nothing.
+_FEWEST_ON_A_SIDE = 3
+
+
+@dataclass(frozen=True)
+class LimitStates:
+    """The responses at which a component reaches each state, rising or tied."""
+
+    name: str
+    kind: str
+    limits: Mapping[int, float]
+
+
+@dataclass(frozen=True)
+class Analyses:
+    """m runs. `im` and `collapsed` have shape (m,), and `responses` (components, m)."""
+
+    im: Floats
+    responses: Floats
+    collapsed: Flags
+
+
+@dataclass(frozen=True)
+class BridgeFit:
+    """`methods` and `exceeding` give each state's method and runs. `correlation` has shape (n, n)."""
+
+    components: list[Component]
+    methods: list[list[str]]
+    exceeding: list[list[int]]
+    correlation: Floats
+    notes: Notes
+
+    @property
+    def fitted_correlation(self) -> Floats:
+        r = np.array([component.r for component in self.components])
+        return np.outer(r, r) + np.diag(1 - r**2)
+
+    @property
+    def residuals(self) -> Floats:
+        """ρ − r r of each pair of components."""
+        return (self.correlation - self.fitted_correlation)[np.triu_indices(len(self.components), 1)]
+
+
+def fit_bridge(
+    analyses: Analyses, limit_states: Sequence[LimitStates], progress: Progress = no_progress
+) -> BridgeFit:
+    """Fit a probit curve to each state. One that the runs cannot give is read off the cloud's line."""
+    ln_im, notes = np.log(analyses.im), Notes()
+    is_usable = ~analyses.collapsed & (analyses.responses > 0)
+    for each, usable in zip(limit_states, is_usable):
+        if usable.sum() < FEWEST_RUNS or np.ptp(ln_im[usable]) < 1e-6:
+            raise InputError(
+                f"'{each.name}' needs at least {FEWEST_RUNS} runs with a response above 0 and no collapse, "
+                "at more than one level of shaking. Add runs, or leave it out of the limit states."
+            )
+    ln_responses = np.log(np.where(is_usable, analyses.responses, np.nan))
+    correlation = safety_factor_correlation(ln_im, ln_responses)
+    r, ones = dunnett_sobel(correlation), np.ones(len(ln_im))
+    components, methods, exceeding, fallbacks, beyond = [], [], [], [], []
+    for index, each in enumerate(limit_states):
+        progress(index / len(limit_states))
+        states, limits = zip(*sorted(each.limits.items()))
+        reaches = analyses.collapsed[:, None] | (analyses.responses[index, :, None] >= np.array(limits))
+        fits = fit_counts(Counts([each.name], np.zeros(len(ones), np.intp), analyses.im, ones, reaches))
+        counts, ln_medians, betas = reaches.sum(axis=0), fits.ln_median[0], fits.beta[0]
+        is_probit = fits.is_ok[0] & (np.minimum(counts, len(ones) - counts) >= _FEWEST_ON_A_SIDE)
+        is_probit &= (betas >= LEAST_BETA) & (betas <= MOST_BETA)
+        if not is_probit.all():
+            ln_medians[~is_probit], betas[~is_probit] = _cloud_curves(
+                each.name, ln_im, ln_responses[index], np.array(limits)[~is_probit]
+            )
+        labels = np.array([f"{each.name} D{state}" for state in states])
+        fallbacks += labels[~is_probit].tolist()
+        beyond += labels[is_probit & ((ln_medians < ln_im.min()) | (ln_medians > ln_im.max()))].tolist()
+        medians = tuple(np.exp(ln_medians).tolist())
+        components.append(
+            Component(each.name, states, medians, tuple(betas.tolist()), float(r[index]), each.kind)
+        )
+        methods.append([PROBIT if flag else CLOUD for flag in is_probit])
+        exceeding.append(counts.tolist())
+    if fallbacks:
+        notes.warn(
+            f"The runs give no probit curve for {counted(len(fallbacks), 'state')}, mostly since too few or "
+            f"too many reach them: {listed(fallbacks)}. These come from the line of ln response on ln "
+            "shaking (method = cloud). Check the responses' units against the limits, or add runs."
+        )
+    if beyond:
+        notes.warn(f"Medians outside the shaking of the runs, and so extrapolated: {listed(beyond)}.")
+    fit = BridgeFit(components, methods, exceeding, correlation, notes)
+    _note_residuals(fit)
+    return fit
+
+
+def safety_factor_correlation(ln_im: Floats, ln_responses: Floats) -> Floats:
+    """Return the correlation, given the shaking, of ln responses of shape (n, m), NaN where unusable.
+
+    With fixed limits that is the safety factors' own. The trend with shaking is taken out first, since the
+    model has a node for that; it is a parabola, so that yielding is not mistaken for correlation.
+    """
+    residuals = np.zeros_like(ln_responses)
+    is_known = ~np.isnan(ln_responses)
+    for residual, values, known in zip(residuals, ln_responses, is_known):
+        powers = np.vander(ln_im[known] - ln_im[known].mean(), 3)
+        residual[known] = values[known] - powers @ np.linalg.lstsq(powers, values[known], rcond=None)[0]
+    # Each one's sum of squares over the runs that it shares with each other one.
+    squares = residuals**2 @ is_known.T
+    correlation = residuals @ residuals.T / np.maximum(np.sqrt(squares * squares.T), 1e-12)
+    np.fill_diagonal(correlation, 1)
+    return correlation
+
+
+def dunnett_sobel(correlation: Floats) -> Floats:
+    """Return the r, shape (n,), whose products fit the correlations of all pairs in least squares."""
+    off_diagonal = 1 - np.eye(len(correlation))
+    values, vectors = np.linalg.eigh(correlation * off_diagonal)
+    start = vectors[:, -1] * np.sqrt(max(values[-1], 0))
+
+    def misfit(r: Floats) -> tuple[float, Floats]:
+        residual = (np.outer(r, r) - correlation) * off_diagonal
+        return (residual**2).sum(), 4 * residual @ r
+
+    bounds = [(-_STRONGEST_FITTED_R, _STRONGEST_FITTED_R)] * len(start)
+    options = {"ftol": 1e-15, "gtol": 1e-10}
+    r = minimize(
+        misfit, np.clip(start, *bounds[0]), jac=True, method="L-BFGS-B", bounds=bounds, options=options
+    ).x
+    return r if r.sum() >= 0 else -r
+
+
+def _cloud_curves(name: str, ln_im: Floats, ln_response: Floats, limits: Floats) -> tuple[Floats, float]:
+    """Return the ln medians and β that the line of ln response on ln im gives for these limits."""
+    x, y = ln_im[~np.isnan(ln_response)], ln_response[~np.isnan(ln_response)]
+    slope, intercept = np.polyfit(x, y, 1)
+    scatter = np.std(y - intercept - slope * x, ddof=2)
+    if not slope > max(scatter / MOST_BETA, 0.01):
+        raise InputError(
+            f"The response of '{name}' hardly rises with the shaking, so it gives no curve. Check its column "
+            "and the shaking field, or leave it out of the limit states."
+        )
+    return (np.log(limits) - intercept) / slope, max(scatter / slope, LEAST_BETA)
+
+
+def _note_residuals(fit: BridgeFit) -> None:
+    if not len(residuals := fit.residuals):
+        return
+    worst = np.abs(residuals).argmax()
+    pair = " and ".join(fit.components[side[worst]].name for side in np.triu_indices(len(fit.components), 1))
+    fit.notes.say(
+        f"Dunnett–Sobel fit: the correlations' residual is {np.sqrt(np.mean(residuals**2)):.3f} RMS, and at "
+        f"most {abs(residuals[worst]):.3f}, for {pair}."
+    )
+    if abs(residuals[worst]) > _POOR_FIT:
+        fit.notes.warn(
+            "One common variable describes these correlations poorly. Where a pair is more correlated than "
+            "fitted, the bridge's losses are overstated, and where less, understated."
+        )

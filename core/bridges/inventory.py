@@ -1,0 +1,152 @@
+"""What an inventory says of its bridges, and which of its fields say it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Flags, Floats, factorize
+from ..errors import InputError
+from ..formats.nbi import STATE_SPELLINGS
+from ..names import SHAPEFILE_NAME_LENGTH, find_name, id_of, label_of, name_key, require_name
+from ..roles import SPELLINGS
+from .hazus import MAJOR_SPAN_M
+
+# Likeliest first: the NBI's names, as published and shortened, then the SimCenter's and plain ones.
+_SPELLINGS = {
+    "id": f"structure_number_008 structure_number nbi_id {SPELLINGS['id']}",
+    "type": "bridge_type component_type",
+    "material": "structure_kind_043a structure_kind material",
+    "design": "structure_type_043b structure_type design",
+    "class": "hazus_class hwb_class hwb bridge_class",
+    "spans": "main_unit_spans_045 main_unit_spans num_of_spans number_of_spans num_spans n_spans spans",
+    "year": f"year_built_027 {SPELLINGS['year']}",
+    "skew": "degrees_skew_034 degrees_skew skew_angle skew_deg skew",
+    "max_span": "max_span_len_mt_048 max_span_len_mt max_span_length max_span_m max_span_ft "
+    "max_span longest_span",
+    "state": " ".join([*STATE_SPELLINGS, "us_state"]),
+    "record": "record_type_005a",
+}
+BRIDGE_ROLES = tuple(role for role in _SPELLINGS if role != "record")
+BRIDGE_COLUMNS = tuple(" ".join(_SPELLINGS.values()).split())
+METRES_PER_UNIT = {"m": 1.0, "ft": 0.3048, "in": 0.0254}
+CULVERT_DESIGN = 19
+# The longest span built is 2,023 m.
+_LONGEST_SPAN_M = 2100
+
+# NBI items 43A and 43B by their codes. Other spellings follow a bar.
+_MATERIALS = (
+    "other, concrete|reinforced concrete|rc, concrete continuous|continuous concrete, steel, steel "
+    "continuous|continuous steel, prestressed concrete, prestressed concrete continuous|continuous "
+    "prestressed concrete, wood|timber, masonry, aluminum|aluminium|iron"
+)
+_DESIGNS = (
+    "other, slab, stringer|multi-beam|girder|beam, girder and floorbeam, tee beam|t-beam, box girder|box "
+    "beam, single box girder|spread box girder, frame, orthotropic, deck truss, thru truss|through "
+    "truss|truss, deck arch|arch, thru arch|through arch, suspension, stayed girder|cable-stayed, lift, "
+    "bascule, swing, tunnel, culvert, mixed, segmental box girder, channel beam"
+)
+
+
+@dataclass(frozen=True)
+class Bridges:
+    """n bridges. Numbers have shape (n,), and are NaN where unknown; `types` and `classes` are blank there.
+
+    `code` is NBI item 43, 100 × material + design. `is_under` marks NBI records of a route under a structure.
+    """
+
+    types: Sequence[str]
+    classes: Sequence[str]
+    code: Floats
+    spans: Floats
+    longest_m: Floats
+    year: Floats
+    skew: Floats
+    state: Floats
+    is_under: Flags
+
+
+def suggest_bridge_fields(names: Sequence[str]) -> dict[str, str]:
+    suggested = {role: found for role, words in _SPELLINGS.items() if (found := _find(names, words.split()))}
+    if "material" not in suggested:
+        # Alone, `structure_type` is no design code.
+        suggested.pop("design", None)
+        general = find_name(
+            names, ("class", "taxonomy") if "type" in suggested else ("class", "taxonomy", "type")
+        )
+        if general:
+            suggested.setdefault("class", general)
+    return suggested
+
+
+def choose_bridge_fields(
+    names: Sequence[str], given: Mapping[str, str], owner: str, *, suggest: bool
+) -> dict[str, str]:
+    """Return the given fields, checked, and suggestions for the other roles."""
+    chosen = {role: require_name(names, name, owner) for role, name in given.items() if name}
+    suggested = suggest_bridge_fields([name for name in names if name not in chosen.values()])
+    if "material" in chosen and (design := _find(names, _SPELLINGS["design"].split())):
+        suggested["design"] = design
+    if chosen.keys() & {"class", "material", "design"}:
+        # A field that was only guessed must not overrule one that was chosen.
+        suggested = {role: name for role, name in suggested.items() if role not in ("type", "class")}
+    kept = {role: name for role, name in suggested.items() if suggest or role == "record"}
+    return {role: field for role in _SPELLINGS if (field := chosen.get(role) or kept.get(role))}
+
+
+def structure_codes(materials: Sequence[Any], designs: Sequence[Any]) -> Floats:
+    """Return NBI item 43 from its two parts, each a code or a name; NaN where either is neither."""
+    design = _codes(designs, _DESIGNS)
+    # A culvert is one whatever it is made of.
+    return np.where(design == CULVERT_DESIGN, CULVERT_DESIGN, 100 * _codes(materials, _MATERIALS) + design)
+
+
+def code_in(label: str) -> float:
+    """Return the NBI item 43 that a class such as `502` is, or NaN."""
+    text = id_of(label)
+    return int(text) if re.fullmatch(r"[0-9](?:[01][0-9]|2[0-2])", text) else np.nan
+
+
+def unit_in_name(field: str) -> str:
+    """Return the unit of length that a field's name states, or a blank."""
+    units = {"mt": "m", "m": "m", "ft": "ft", "feet": "ft", "in": "in", "inch": "in"}
+    return next((units[word] for word in re.split(r"[\W_]+", field.casefold()) if word in units), "")
+
+
+def spans_in_metres(lengths: Floats, unit: str, owner: str) -> Floats:
+    """Convert longest spans, which are NaN if 0 or impossible. With no `unit`, they must look like metres."""
+    known = lengths[lengths > 0]
+    is_mostly_major = len(known) >= 5 and np.median(known) > MAJOR_SPAN_M
+    if not unit and len(known) and (known.max() > _LONGEST_SPAN_M or is_mostly_major):
+        raise InputError(
+            f"{owner} holds spans of up to {known.max():,.0f}, which do not look like metres. "
+            "Give their unit (--length-unit m, ft or in)."
+        )
+    metres = lengths * METRES_PER_UNIT[unit or "m"]
+    return np.where((metres > 0) & (metres <= _LONGEST_SPAN_M), metres, np.nan)
+
+
+def _codes(values: Sequence[Any], listing: str) -> Floats:
+    entries = listing.split(", ")
+    by_name = {name_key(name): code for code, names in enumerate(entries) for name in names.split("|")}
+
+    def code(value: Any) -> float:
+        text = id_of(value)
+        if text.isdecimal():
+            return int(text) if int(text) < len(entries) else np.nan
+        return by_name.get(name_key(label_of(value)), np.nan)
+
+    distinct, which = factorize(values)
+    return np.array(list(map(code, distinct)), float)[which]
+
+
+def _find(names: Sequence[str], spellings: Sequence[str]) -> str | None:
+    """Also find what a shapefile leaves of a name, unless that is the `STRUCTURE_` of several."""
+    forms = (form for spelling in spellings for form in (spelling, spelling.replace("_", "")))
+    stumps = {form[:SHAPEFILE_NAME_LENGTH] for form in forms} - {"structure_", "number_of_", "constructi"}
+    cut = (name for name in names if len(name) == SHAPEFILE_NAME_LENGTH and name.casefold() in stumps)
+    return find_name(names, spellings) or next(cut, None)
