@@ -29,8 +29,14 @@ class Status:
     UNKNOWN_LEVEL = "unknown_design_level"
     CULVERT = "culvert"
     UNDER_RECORD = "under_record"
+    UNKNOWN_DESIGN = "unknown_design"
     NO_SPANS = "no_spans"
     BAD_SKEW = "bad_skew"
+    NO_VS30 = "no_vs30"
+    NO_DEMAND_RULE = "no_demand_rule"
+    # Followed by a colon and a surrogate's input.
+    NO_INPUT = "missing_input"
+    NOT_POSITIVE = "input_not_positive"
     # Followed by a colon and the measure.
     MISSING_MEASURE = "missing_measure"
     OUTSIDE_SHAKING = "outside_shaking"
@@ -50,8 +56,13 @@ _EXPLANATIONS = {
     Status.UNKNOWN_LEVEL: "a design level that is not pre-, low-, moderate- or high-code (--level-field)",
     Status.CULVERT: "the design code of a culvert, which bridge curves do not describe",
     Status.UNDER_RECORD: "an NBI record of a route that passes under a structure",
+    Status.UNKNOWN_DESIGN: "a material or design that is blank or not known",
     Status.NO_SPANS: "no number of spans, which the Hazus bridge class needs (--spans-field)",
     Status.BAD_SKEW: "a skew that is neither under 90 degrees nor the NBI's 99",
+    Status.NO_VS30: "no Vs30, which the conversion to rock needs (--default-vs30)",
+    Status.NO_DEMAND_RULE: "no plausible rubber height in mm, period in s or damping in per cent",
+    Status.NO_INPUT: "no number for that input of the surrogate",
+    Status.NOT_POSITIVE: "a value of 0 or less for an input whose logarithm the surrogate takes",
     Status.MISSING_MEASURE: "a curve on a measure that the shaking lacks",
     Status.OUTSIDE_SHAKING: "a place outside the shaking",
     Status.NO_SHAKING: "no shaking value, or a negative one",
@@ -120,6 +131,14 @@ class DamageResult:
         ]
 
 
+def all_states(states: Sequence[str]) -> list[str]:
+    """Return the names of states 0…N. Under a levee's first level there can still be damage."""
+    return [
+        f"below {states[0].partition(' (')[0]}" if states[0].startswith("level ") else "no damage",
+        *states,
+    ]
+
+
 class ResultField(NamedTuple):
     name: str
     type: type
@@ -148,8 +167,7 @@ def result_fields(states: Sequence[str], measure_count: int = 1) -> list[ResultF
         *fields,
         ResultField("frag_id", str, "Fragility curve"),
         ResultField("frag_note", str, "Note on the curve"),
-        ResultField("p_ds0", float, "P(no damage)"),
-        *(ResultField(f"p_ds{k}", float, f"P({name})") for k, name in enumerate(states, 1)),
+        *(ResultField(f"p_ds{k}", float, f"P({name})") for k, name in enumerate(all_states(states))),
         *(ResultField(f"pe_ds{k}", float, f"P({name} or worse)") for k, name in enumerate(states, 1)),
         ResultField("mean_ds", float, "Mean damage state"),
         ResultField("status", str, "Status"),
@@ -173,6 +191,9 @@ def curve_fields(states: Sequence[str], *, before: bool = False) -> list[ResultF
 
 _LEARNT_NAME = re.compile(r"(med|lo|hi|was|wlo|whi)_ds\d+|(was_)?beta|d_ln_med|d_mean_ds|seen")
 _BRIDGE_NAME = re.compile(r"k_(skew|3d|shape)|func_d\d+|p_closed|(lanes|speed|days)_mean|days_p90|governing")
+_SURROGATE_NAME = re.compile(
+    r"pred(_sd)?|mode|outside|beta|p_buckle|(cr|sd)_(buckle|shear)|strain(_sd)?|used_(s|lam|p)"
+)
 _RESULT_NAME = re.compile(r"imt\d*|im\d*(_sigma|_tau)?|frag_id|frag_note|pe?_ds\d+|mean_ds|status")
 
 
@@ -183,6 +204,7 @@ def earlier_result_names(field_names: Sequence[str]) -> list[str]:
     is_learnt = bool({"med_ds1", "d_mean_ds"} & {name.lower() for name in field_names})
     is_bridges = "days_p90" in {name.lower() for name in field_names}
     patterns = [_RESULT_NAME, *[_LEARNT_NAME] * is_learnt, *[_BRIDGE_NAME] * is_bridges]
+    patterns += [_SURROGATE_NAME] * ({"pred_sd", "outside", "beta"} <= {name.lower() for name in field_names})
     return [name for name in field_names if any(pattern.fullmatch(name.lower()) for pattern in patterns)]
 
 

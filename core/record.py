@@ -11,7 +11,7 @@ from .feedback import Note
 from .fragility.curves import Curve, curve_from_json, curve_to_json
 
 RECORD_FORMAT = 1
-BRIDGES = "bridges"
+BRIDGES, ISOLATORS, LEVEES = "bridges", "isolators", "levees"
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,8 @@ class DamageRecord:
 
     `mixtures` gives, for each value of `frag_id`, its curves' names and weights. `natures` names each input
     that is not real data, such as `synthetic assets`. `fields` names the input field of each role. `kind` is
-    `bridges` for `assess-bridges`, and `models` then holds each bridge type's components and losses.
+    blank for `assess`, and otherwise names the assets. `models` holds each bridge type's components and
+    losses.
     """
 
     states: list[str]

@@ -14,6 +14,7 @@ from ..core.errors import InputError
 
 # Later releases need torch, or a numpy that would break a QGIS built for numpy 1.
 _PGMPY_FOR_NUMPY_1 = "pgmpy==0.1.23"
+_PIP_NAMES = {"sklearn": "scikit-learn"}
 _ITS_NEEDS = "networkx opt_einsum pandas scikit-learn statsmodels tqdm joblib pyparsing"
 
 
@@ -21,7 +22,7 @@ def require_package(name: str, purpose: str) -> None:
     """Refuse if a package is absent, naming a command that leaves this QGIS's numpy and scipy alone."""
     if importlib.util.find_spec(name) is None:
         raise InputError(
-            f"{purpose} needs the Python package '{name}'. Install it, then restart "
+            f"{purpose} needs the Python package '{_PIP_NAMES.get(name, name)}'. Install it, then restart "
             f"QGIS:\n{install_command(name)}"
         )
 
@@ -41,4 +42,4 @@ def install_command(name: str) -> str:
     held = f"numpy=={numpy.__version__} scipy=={scipy.__version__}"
     if name == "pgmpy" and numpy.__version__.startswith("1."):
         return f"{pip} {held} {_ITS_NEEDS}\n{pip} --no-deps {_PGMPY_FOR_NUMPY_1}"
-    return f"{pip} {held} {name}"
+    return f"{pip} {held} {_PIP_NAMES.get(name, name)}"

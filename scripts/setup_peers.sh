@@ -11,4 +11,4 @@ from importlib.metadata import requires
 print("\n".join(line for line in requires("openquake.engine") if not line.startswith("gdal")))
 PYTHON
 .peers/bin/pip install --quiet --no-compile --no-warn-conflicts --requirement .peers/requirements.txt \
-    openseespy==3.7.1.2 pygmm==0.8.0 python-sensors==0.4.3 'numpyro>=0.19' 'statsmodels>=0.14' 'pgmpy>=1.1'
+    openseespy==3.7.1.2 pygmm==0.8.0 python-sensors==0.4.3 'numpyro>=0.19' 'statsmodels>=0.14' 'pgmpy>=1.1' eqsig==1.2.17

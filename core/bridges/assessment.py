@@ -27,7 +27,7 @@ from ..shaking.field import ShakingField
 from . import hazus
 from .catalogue import Catalogue
 from .classing import Classing, classify
-from .inventory import Bridges
+from .inventory import KNOWN_WORDS, Bridges
 from .performance import REPORTED_DAYS, Performance, perform, system_curve
 
 BRIDGE_FIELDS = (
@@ -99,6 +99,7 @@ class BridgeAssessor:
         self.types_used: dict[str, None] = {}
         self._counts: Counter[str] = Counter()
         self._remarks: Counter[str] = Counter()
+        self._unknown_designs: Counter[str] = Counter()
         self._closures = 0.0
 
     def assess(
@@ -138,6 +139,9 @@ class BridgeAssessor:
         self._remarks.update(
             {text: int((rows & is_ok).sum()) for text, rows in classing.remarks.rows.items()}
         )
+        self._unknown_designs.update(
+            bridges.described_as[row] for row in np.flatnonzero(damage.status == Status.UNKNOWN_DESIGN)
+        )
         self._counts.update(typed=int(is_typed.sum()), plain=int((is_ok & ~is_typed).sum()))
         sources = {self._base.name: self._counts["plain"], self.catalogue.table.name: self._counts["typed"]}
         self.matcher.library.name = (
@@ -166,6 +170,9 @@ class BridgeAssessor:
                 f"needs curves whose states are named {listed(HAZUS_STATES)} (a state_name column)."
             )
         notes.extend(self.catalogue.assumptions(self.types_used))
+        if self._unknown_designs:
+            unknown = [f"'{words}'" for words, _ in self._unknown_designs.most_common()]
+            notes.warn(f"Material / design not known: {listed(unknown)}. {KNOWN_WORDS}")
         for text, count in self._remarks.most_common():
             if count:
                 notes.warn(f"{counted(count, 'bridge')}: {text} (see frag_note).")

@@ -10,14 +10,14 @@ from ..feedback import Notes
 from ..fragility.curves import LognormalCurve
 from ..names import counted, listed, name_key, nearest_names
 from ..shaking.field import UNSTATED
-from .model import MAXIMUM, BridgeModel, Component, StateLosses
+from .model import ALL_LANES, MAXIMUM, BridgeModel, Component, StateLosses
 
 ILLUSTRATIVE = "illustrative"
 # See "The illustrative defaults" in docs/bridge-models.md.
 DEFAULT_R = 0.8
 DEFAULT_KIND = "support"
 # The one type of a table that names none.
-UNNAMED_TYPE = "components"
+UNNAMED_TYPE = "unnamed type"
 
 
 @dataclass(frozen=True)
@@ -122,6 +122,13 @@ class Catalogue:
             notes.warn(
                 "Components of no known kind (support, abutment or joint) take a support's losses: "
                 f"{listed(guessed)}."
+            )
+        if lasting := [
+            kind.name for kind in types if self.model(kind.name).loss_levels[-1].lanes_closed < ALL_LANES
+        ]:
+            notes.warn(
+                f"No loss closes 100% of the lanes of {listed(lasting)}, so it is never closed, however "
+                "damaged."
             )
         if any(kind.assumes_r for kind in types):
             notes.warn(f"Components with no r take an illustrative {DEFAULT_R:g}.")

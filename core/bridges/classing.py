@@ -52,12 +52,20 @@ def classify(
 
     An `only_type` serves every bridge. With `california`, concrete bridges take a type of that library.
     """
-    stated, which = factorize([kind or name for kind, name in zip(bridges.types, bridges.classes)])
+    types, remarks = bridges.types, Remarks(len(bridges.types))
+    has_other = any(bridges.classes) or not np.isnan(bridges.code).all()
+    if has_other and not any(matcher.knows(kind) or _hazus_name(kind) for kind in set(types)):
+        # The field then describes something else, such as `footbridge`.
+        remarks.add(
+            "its type is not used, since no type in that field is known", np.array(types, object) != ""
+        )
+        types = [""] * len(types)
+    stated, which = factorize([kind or name for kind, name in zip(types, bridges.classes)])
     known = [label if matcher.knows(label) else _hazus_name(label) for label in stated]
     own_code = np.array([np.nan if name else code_in(label) for label, name in zip(stated, known)])[which]
     labels = np.array([name or label for label, name in zip(stated, known)], object)[which]
     code = np.where(labels == "", bridges.code, own_code)
-    has_code, remarks = ~np.isnan(code), Remarks(len(labels))
+    has_code = ~np.isnan(code)
     status = np.full(len(labels), Status.OK, object)
     if only_type:
         labels[:] = only_type
@@ -66,6 +74,8 @@ def classify(
         year = np.where((bridges.year >= 1000) & (bridges.year <= 2200), bridges.year, np.nan)
         numbers = hazus.classify(code, spans, bridges.longest_m, year, bridges.state == CALIFORNIA)
         labels[has_code] = np.array(hazus.CLASS_NAMES, object)[numbers[has_code] - 1]
+        if len(bridges.described_as):
+            status[(labels == "") & (np.array(bridges.described_as, object) != "")] = Status.UNKNOWN_DESIGN
         is_dated = has_code & (numbers != hazus.OTHER)
         status[is_dated & np.isnan(year)] = Status.NO_YEAR
         status[has_code & np.isnan(spans) & ~(bridges.longest_m > hazus.MAJOR_SPAN_M)] = Status.NO_SPANS
@@ -77,7 +87,7 @@ def classify(
             remarks.add("a single span, whose curves are of Brazilian bridges", is_typed & (spans == 1))
         remarks.add("no longest span, taken as 20 to 150 m", has_code & np.isnan(bridges.longest_m))
         remarks.add(
-            "no US state, taken as outside California", is_dated & ~is_typed & np.isnan(bridges.state)
+            "no known US state, taken as outside California", is_dated & ~is_typed & np.isnan(bridges.state)
         )
     status[(code if not only_type else np.fmax(code, bridges.code)) % 100 == CULVERT_DESIGN] = Status.CULVERT
     status[bridges.is_under] = Status.UNDER_RECORD

@@ -135,7 +135,9 @@ def retrofit_savings(
 
     before = outcome(0.0, progress_between(progress, 0, 0.5))
     after = outcome(math.log(factor), progress_between(progress, 0.5, 1))
-    return Savings(before.mean_days - after.mean_days, before.closure - after.closure)
+    return Savings(
+        (before.mean_days - after.mean_days).round(10) + 0.0, (before.closure - after.closure).round(13) + 0.0
+    )
 
 
 def weights_given(

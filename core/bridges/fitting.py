@@ -6,20 +6,26 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import minimize, minimize_scalar
+from scipy.special import log_ndtr
 
 from ..arrays import Flags, Floats
 from ..errors import InputError
 from ..feedback import Notes, Progress, no_progress
 from ..fitting.observations import Counts
 from ..fitting.probit import fit_counts
+from ..fragility.library import HAZUS_STATES
 from ..names import counted, listed
+from .catalogue import DEFAULT_KIND
 from .model import LEAST_BETA, MOST_BETA, Component
 
 PROBIT, CLOUD = "probit", "cloud"
 FEWEST_RUNS = 10
 _STRONGEST_FITTED_R = 0.99
 _POOR_FIT = 0.2
+COLLAPSE = "collapse"
+# In ln(shaking).
+_FAR = 2.0
 # With fewer runs on one side of a limit, a probit curve rests on next to nothing.
 _FEWEST_ON_A_SIDE = 3
 
@@ -54,21 +60,27 @@ class BridgeFit:
 
     @property
     def fitted_correlation(self) -> Floats:
-        r = np.array([component.r for component in self.components])
+        r = np.array([component.r for component in self.components[: len(self.correlation)]])
         return np.outer(r, r) + np.diag(1 - r**2)
 
     @property
     def residuals(self) -> Floats:
         """ρ − r r of each pair of components."""
-        return (self.correlation - self.fitted_correlation)[np.triu_indices(len(self.components), 1)]
+        return (self.correlation - self.fitted_correlation)[np.triu_indices(len(self.correlation), 1)]
 
 
 def fit_bridge(
     analyses: Analyses, limit_states: Sequence[LimitStates], progress: Progress = no_progress
 ) -> BridgeFit:
-    """Fit a probit curve to each state. One that the runs cannot give is read off the cloud's line."""
-    ln_im, notes = np.log(analyses.im), Notes()
-    is_usable = ~analyses.collapsed & (analyses.responses > 0)
+    """Fit a probit curve to each state. One that the runs cannot give is read off the cloud's line.
+
+    A collapse is one event, and not one for each component. So the components are fitted to the runs that
+    stood, and collapse is a further component, independent of them: P = P(collapse) + (1 − P(collapse))
+    P(damage | none).
+    """
+    every_run, notes, stood = analyses, Notes(), ~analyses.collapsed
+    analyses = Analyses(analyses.im[stood], analyses.responses[:, stood], analyses.collapsed[stood])
+    ln_im, is_usable = np.log(analyses.im), analyses.responses > 0
     for each, usable in zip(limit_states, is_usable):
         if usable.sum() < FEWEST_RUNS or np.ptp(ln_im[usable]) < 1e-6:
             raise InputError(
@@ -78,11 +90,11 @@ def fit_bridge(
     ln_responses = np.log(np.where(is_usable, analyses.responses, np.nan))
     correlation = safety_factor_correlation(ln_im, ln_responses)
     r, ones = dunnett_sobel(correlation), np.ones(len(ln_im))
-    components, methods, exceeding, fallbacks, beyond = [], [], [], [], []
+    components, methods, exceeding, fallbacks, beyond, unreached = [], [], [], [], [], []
     for index, each in enumerate(limit_states):
         progress(index / len(limit_states))
         states, limits = zip(*sorted(each.limits.items()))
-        reaches = analyses.collapsed[:, None] | (analyses.responses[index, :, None] >= np.array(limits))
+        reaches = analyses.responses[index, :, None] >= np.array(limits)
         fits = fit_counts(Counts([each.name], np.zeros(len(ones), np.intp), analyses.im, ones, reaches))
         counts, ln_medians, betas = reaches.sum(axis=0), fits.ln_median[0], fits.beta[0]
         is_probit = fits.is_ok[0] & (np.minimum(counts, len(ones) - counts) >= _FEWEST_ON_A_SIDE)
@@ -93,7 +105,10 @@ def fit_bridge(
             )
         labels = np.array([f"{each.name} D{state}" for state in states])
         fallbacks += labels[~is_probit].tolist()
-        beyond += labels[is_probit & ((ln_medians < ln_im.min()) | (ln_medians > ln_im.max()))].tolist()
+        beyond += labels[(ln_medians < ln_im.min()) | (ln_medians > ln_im.max())].tolist()
+        unreached += [each.name] * bool(
+            ln_medians[0] > ln_im.max() + _FAR or ln_medians[-1] < ln_im.min() - _FAR
+        )
         medians = tuple(np.exp(ln_medians).tolist())
         components.append(
             Component(each.name, states, medians, tuple(betas.tolist()), float(r[index]), each.kind)
@@ -104,10 +119,22 @@ def fit_bridge(
         notes.warn(
             f"The runs give no probit curve for {counted(len(fallbacks), 'state')}, mostly since too few or "
             f"too many reach them: {listed(fallbacks)}. These come from the line of ln response on ln "
-            "shaking (method = cloud). Check the responses' units against the limits, or add runs."
+            "shaking (method = cloud). Add runs near those limits."
         )
     if beyond:
         notes.warn(f"Medians outside the shaking of the runs, and so extrapolated: {listed(beyond)}.")
+    if unreached:
+        notes.warn(
+            f"Every limit is far outside the responses of {listed(unreached, 22)}. Check that both are in "
+            "one unit."
+        )
+    if not stood.all():
+        components.append(_collapse(every_run, components))
+        methods.append([PROBIT])
+        exceeding.append([int((~stood).sum())])
+        notes.say(
+            f"The collapses are a component of their own, '{COLLAPSE}', and the others are given no collapse."
+        )
     fit = BridgeFit(components, methods, exceeding, correlation, notes)
     _note_residuals(fit)
     return fit
@@ -149,6 +176,21 @@ def dunnett_sobel(correlation: Floats) -> Floats:
     return r if r.sum() >= 0 else -r
 
 
+def _collapse(analyses: Analyses, components: Sequence[Component]) -> Component:
+    """Too few collapses to give a β take the components' usual one."""
+    ln_im, collapsed, ones = np.log(analyses.im), analyses.collapsed, np.ones(len(analyses.im))
+    fits = fit_counts(Counts([COLLAPSE], np.zeros(len(ones), np.intp), analyses.im, ones, collapsed[:, None]))
+    ln_median, beta = fits.ln_median[0, 0], fits.beta[0, 0]
+    if not (collapsed.sum() >= _FEWEST_ON_A_SIDE and LEAST_BETA <= beta <= MOST_BETA):
+        beta, signs = np.median([each.betas[-1] for each in components]), np.where(collapsed, 1, -1)
+        limits = ln_im.min() - 5, ln_im.max() + 5
+        ln_median = minimize_scalar(
+            lambda at: -log_ndtr(signs * (ln_im - at) / beta).sum(), bounds=limits, method="bounded"
+        ).x
+    state = max(len(HAZUS_STATES), *(each.states[-1] for each in components))
+    return Component(COLLAPSE, (state,), (float(np.exp(ln_median)),), (float(beta),), 0.0, DEFAULT_KIND)
+
+
 def _cloud_curves(name: str, ln_im: Floats, ln_response: Floats, limits: Floats) -> tuple[Floats, float]:
     """Return the ln medians and β that the line of ln response on ln im gives for these limits."""
     x, y = ln_im[~np.isnan(ln_response)], ln_response[~np.isnan(ln_response)]
@@ -166,7 +208,7 @@ def _note_residuals(fit: BridgeFit) -> None:
     if not len(residuals := fit.residuals):
         return
     worst = np.abs(residuals).argmax()
-    pair = " and ".join(fit.components[side[worst]].name for side in np.triu_indices(len(fit.components), 1))
+    pair = " and ".join(fit.components[side[worst]].name for side in np.triu_indices(len(fit.correlation), 1))
     fit.notes.say(
         f"Dunnett–Sobel fit: the correlations' residual is {np.sqrt(np.mean(residuals**2)):.3f} RMS, and at "
         f"most {abs(residuals[worst]):.3f}, for {pair}."

@@ -28,7 +28,7 @@ _SPELLINGS = {
     "skew": "degrees_skew_034 degrees_skew skew_angle skew_deg skew",
     "max_span": "max_span_len_mt_048 max_span_len_mt max_span_length max_span_m max_span_ft "
     "max_span longest_span",
-    "state": " ".join([*STATE_SPELLINGS, "us_state"]),
+    "state": " ".join([*STATE_SPELLINGS, "us_state", "state"]),
     "record": "record_type_005a",
 }
 BRIDGE_ROLES = tuple(role for role in _SPELLINGS if role != "record")
@@ -40,15 +40,44 @@ _LONGEST_SPAN_M = 2100
 
 # NBI items 43A and 43B by their codes. Other spellings follow a bar.
 _MATERIALS = (
-    "other, concrete|reinforced concrete|rc, concrete continuous|continuous concrete, steel, steel "
-    "continuous|continuous steel, prestressed concrete, prestressed concrete continuous|continuous "
-    "prestressed concrete, wood|timber, masonry, aluminum|aluminium|iron"
+    "other",
+    "concrete|reinforced concrete|rc",
+    "concrete continuous|continuous concrete",
+    "steel",
+    "steel continuous|continuous steel",
+    "prestressed concrete|prestressed",
+    "prestressed concrete continuous|continuous prestressed concrete",
+    "wood|timber|wood or timber",
+    "masonry",
+    "aluminum|aluminium|iron|aluminum, wrought iron, or cast iron",
 )
 _DESIGNS = (
-    "other, slab, stringer|multi-beam|girder|beam, girder and floorbeam, tee beam|t-beam, box girder|box "
-    "beam, single box girder|spread box girder, frame, orthotropic, deck truss, thru truss|through "
-    "truss|truss, deck arch|arch, thru arch|through arch, suspension, stayed girder|cable-stayed, lift, "
-    "bascule, swing, tunnel, culvert, mixed, segmental box girder, channel beam"
+    "other",
+    "slab",
+    "girder|stringer|multi-beam|beam|stringer/multi-beam or girder",
+    "girder and floorbeam|girder and floorbeam system",
+    "tee beam|t-beam",
+    "box girder|box beam|box beam or girders - multiple",
+    "single box girder|spread box girder|box beam or girders - single or spread",
+    "frame",
+    "orthotropic",
+    "deck truss|truss - deck",
+    "truss|thru truss|through truss|truss - thru",
+    "arch|deck arch|arch - deck",
+    "thru arch|through arch|arch - thru",
+    "suspension",
+    "stayed girder|cable-stayed",
+    "lift|movable - lift",
+    "bascule|movable - bascule",
+    "swing|movable - swing",
+    "tunnel",
+    "culvert|box culvert|pipe culvert",
+    "mixed|mixed types",
+    "segmental box girder",
+    "channel beam",
+)
+KNOWN_WORDS = "Give the NBI's codes, or one of {} with one of {}.".format(
+    *(", ".join(names.partition("|")[0] for names in each) for each in (_MATERIALS, _DESIGNS))
 )
 
 
@@ -57,6 +86,7 @@ class Bridges:
     """n bridges. Numbers have shape (n,), and are NaN where unknown; `types` and `classes` are blank there.
 
     `code` is NBI item 43, 100 × material + design. `is_under` marks NBI records of a route under a structure.
+    `described_as` gives the material and design as they were written.
     """
 
     types: Sequence[str]
@@ -68,10 +98,21 @@ class Bridges:
     skew: Floats
     state: Floats
     is_under: Flags
+    described_as: Sequence[str] = ()
 
 
 def suggest_bridge_fields(names: Sequence[str]) -> dict[str, str]:
     suggested = {role: found for role, words in _SPELLINGS.items() if (found := _find(names, words.split()))}
+    # A shapefile numbers the NBI's several `STRUCTURE_` items, so only their neighbours tell them apart.
+    for role, neighbour, step in (
+        ("material", "APPR_KIND_", -2),
+        ("design", "APPR_KIND_", -1),
+        ("id", "RECORD_TYP", -1),
+    ):
+        if neighbour in names and (name := names[max(list(names).index(neighbour) + step, 0)]).startswith(
+            "STRUCTUR"
+        ):
+            suggested[role] = name
     if "material" not in suggested:
         # Alone, `structure_type` is no design code.
         suggested.pop("design", None)
@@ -113,8 +154,11 @@ def code_in(label: str) -> float:
 
 def unit_in_name(field: str) -> str:
     """Return the unit of length that a field's name states, or a blank."""
-    units = {"mt": "m", "m": "m", "ft": "ft", "feet": "ft", "in": "in", "inch": "in"}
-    return next((units[word] for word in re.split(r"[\W_]+", field.casefold()) if word in units), "")
+    units = {"mt": "m", "m": "m", "ft": "ft", "feet": "ft", "in": "in", "inch": "in", "inches": "in"}
+    units |= dict.fromkeys(("metres", "meters"), "m")
+    words = re.split(r"[\W_]+", field.casefold().strip(" )]"))
+    # Before another word, `in` is no unit.
+    return next((units[word] for word in (words[-1], *(w for w in words if w != "in")) if word in units), "")
 
 
 def spans_in_metres(lengths: Floats, unit: str, owner: str) -> Floats:
@@ -130,12 +174,12 @@ def spans_in_metres(lengths: Floats, unit: str, owner: str) -> Floats:
     return np.where((metres > 0) & (metres <= _LONGEST_SPAN_M), metres, np.nan)
 
 
-def _codes(values: Sequence[Any], listing: str) -> Floats:
-    entries = listing.split(", ")
+def _codes(values: Sequence[Any], entries: Sequence[str]) -> Floats:
     by_name = {name_key(name): code for code, names in enumerate(entries) for name in names.split("|")}
 
     def code(value: Any) -> float:
-        text = id_of(value)
+        # As in `3` or `3 - Steel`.
+        text = re.sub(r"^(\d+)\s*[-:]\s*[A-Za-z].*", r"\1", id_of(value))
         if text.isdecimal():
             return int(text) if int(text) < len(entries) else np.nan
         return by_name.get(name_key(label_of(value)), np.nan)

@@ -59,8 +59,8 @@ def _normal_rule(slopes: Floats, model: BridgeModel, inspected_count: int | None
     steepest = float(slopes.max())
     if steepest == 0:
         return Rule(np.zeros(1), np.ones(1))
-    # A sum, or a list of inspections, pins the variable down like that many observations of it.
-    observations = len(slopes) if model.combine == SUM else inspected_count or 0
+    # Inspections pin the variable down like so many observations of it, and a sum does so in part.
+    observations = max(len(slopes) / 3 * (model.combine == SUM), inspected_count or 0)
     density = math.hypot(1 / _WIDEST_STEP, steepest * math.sqrt(_NODES_PER_WIDTH**2 + observations))
     count = math.ceil((_REACH if inspected_count is None else _REACH_WITH_EVIDENCE) * density)
     nodes = np.arange(-count, count + 1) / density

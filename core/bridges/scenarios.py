@@ -21,6 +21,7 @@ from .model import ALL_LANES, SUM, BridgeModel
 
 SCENARIO_COLUMNS = {
     "scenario": int,
+    "feature": int,
     "id": str,
     "im": float,
     "state": int,
@@ -65,9 +66,14 @@ class ScenarioSampler:
         self._shaking = Realisations(count, self.correlation.range_km, self._generator)
 
     def rows(
-        self, result: BridgeAssessment, sites: Sites, ids: Sequence[str], natures: Sequence[str] = ()
+        self,
+        result: BridgeAssessment,
+        sites: Sites,
+        ids: Sequence[str],
+        first: int = 1,
+        natures: Sequence[str] = (),
     ) -> Iterator[dict[str, list[Any]]]:
-        """Yield `SCENARIO_COLUMNS` for the assessed bridges, a few at a time. `natures` are the models'."""
+        """Yield `SCENARIO_COLUMNS` for a few bridges at a time. `first` numbers the first feature."""
         part, shaking = result.assessment, result.assessment.damage.shaking[0]
         assessed, size = np.flatnonzero(part.damage.is_assessed), max(_BLOCK_ROWS // self._count, 1)
         for start in range(0, len(assessed), size):
@@ -79,6 +85,7 @@ class ScenarioSampler:
             im, state, closed, lanes, speed, days = np.concatenate(drawn, axis=1)
             columns = (
                 list(range(1, self._count + 1)) * len(rows),
+                np.repeat(first + rows, self._count).tolist(),
                 [ids[row] for row in rows for _ in range(self._count)],
                 im.tolist(),
                 state.astype(int).tolist(),

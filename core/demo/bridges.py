@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 _SKEWS = (0, 20, 0, 35, 10)
+_BEARINGS = ((400, 8, 14, 700), (250, 8, 18, 450), (300, 7, 13, 500), (220, 7, 20, 300))
 
 
 def bridge_attributes(index: int, year: int, spans: int, length_m: float) -> dict[str, Any]:
@@ -19,3 +20,10 @@ def bridge_attributes(index: int, year: int, spans: int, length_m: float) -> dic
         "max_span_m": round(length_m / spans, 1),
         "skew": _SKEWS[index % len(_SKEWS)],
     }
+
+
+def isolator_attributes(index: int, bridge: str) -> dict[str, Any]:
+    """Squat and slender bearings in turn."""
+    width, layer, layers, force = _BEARINGS[index % len(_BEARINGS)]
+    sizes = {"width_mm": width, "layer_mm": layer, "layers": layers, "force_kn": force}
+    return {"id": f"I{index + 1}", "bridge": bridge, **sizes, "period_s": 2.0}

@@ -13,11 +13,11 @@ from shapely.ops import linemerge, substring, unary_union
 from shapely.prepared import prep
 
 from ..feedback import Progress, no_progress
-from .bridges import bridge_attributes
+from .bridges import bridge_attributes, isolator_attributes
 from .districts import DISTRICTS, District
 
 # Outside the soft soil.
-FIRM_VS30 = 550.0
+FIRM_VS30, _SOFT_VS30 = 550.0, 200.0
 _HALF_WIDTH, _HALF_HEIGHT = 1900.0, 1350.0
 _RIVER_HALF_WIDTH = 42.0
 _LEVEE_OFFSET = 66.0
@@ -42,6 +42,7 @@ class City:
 
     buildings: list[Feature] = field(default_factory=list)
     bridges: list[Feature] = field(default_factory=list)
+    isolators: list[Feature] = field(default_factory=list)
     levees: list[Feature] = field(default_factory=list)
     streets: list[Feature] = field(default_factory=list)
     parks: list[Feature] = field(default_factory=list)
@@ -59,7 +60,7 @@ def generate_city(seed: int, progress: Progress = no_progress) -> City:
     banks = course.buffer(_BANK_CLEARANCE)
     land = outline.difference(banks)
     city.river.append(Feature(course.buffer(_RIVER_HALF_WIDTH, cap_style=2), {"name": "River"}))
-    city.soft_soil.append(Feature(_flood_plain(course, rng), {"name": "Alluvium", "vs30": 200.0}))
+    city.soft_soil.append(Feature(_flood_plain(course, rng), {"name": "Alluvium", "vs30": _SOFT_VS30}))
     trace = [(-2600, 3700), (200, 2000), (1750, 1150), (3100, -100), (5200, -1700)]
     city.fault.append(
         Feature(
@@ -237,6 +238,10 @@ def _add_bridges(city: City, course: LineString, outline: Polygon, rng: np.rando
         year = int(rng.integers(1925, 2015))
         attributes = bridge_attributes(len(city.bridges), year, int(rng.integers(3, 6)), 2 * _BANK_CLEARANCE)
         city.bridges.append(Feature(LineString([middle - across, middle + across]), attributes))
+        if len(city.bridges) % 3 == 2:
+            for side in (-1.5, 1.5):
+                bearing = isolator_attributes(len(city.isolators), attributes["id"])
+                city.isolators.append(Feature(Point(middle + side * across), bearing))
 
 
 def _add_levees(city: City, course: LineString, outline: Polygon, rng: np.random.Generator) -> None:
@@ -244,5 +249,9 @@ def _add_levees(city: City, course: LineString, outline: Polygon, rng: np.random
     for crest in _parts(linemerge(_parts(crests, LineString)), LineString):
         cuts = np.linspace(0, crest.length, max(round(crest.length / _LEVEE_REACH_LENGTH), 1) + 1)
         for start, end in zip(cuts, cuts[1:]):
-            attributes = {"id": f"L{len(city.levees) + 1:02d}", "height": round(rng.uniform(4, 9), 1)}
+            attributes = {
+                "id": f"L{len(city.levees) + 1:02d}",
+                "height": round(rng.uniform(4, 9), 1),
+                "vs30": _SOFT_VS30,
+            }
             city.levees.append(Feature(substring(crest, start, end), attributes))

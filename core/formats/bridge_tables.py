@@ -26,7 +26,7 @@ RESOURCES = Path(__file__).parents[2] / "resources" / "bridges"
 COMPONENT_COLUMNS = ("component", "state", "median", "beta", "r", "type", "kind", "imt", "unit")
 LOSS_COLUMNS = ("component", "state", "metric", "value", "probability")
 DAYS, SPEED_CUT, LANES_CLOSED = METRICS = ("days", "speed_cut", "lanes_closed")
-_MOST_DAYS = 36_500
+_MOST_DAYS, _MOST_LANES = 36_500, 12
 # Lets three probabilities of 0.333 through.
 _SUM_TOLERANCE = 0.0011
 
@@ -100,6 +100,12 @@ def loss_values(table: Table, column: str, metrics: Sequence[str]) -> list[float
     if len(shares) and 0 < shares.max() <= 1:
         remedy = "No lane or speed loss is above 1, so they look like fractions. Give per cents, such as 50"
         refuse_rows(table, ~is_days & (values > 0), column, remedy)
+    lanes = values[np.array(metrics) == LANES_CLOSED]
+    if len(lanes) and 0 < lanes.max() <= _MOST_LANES:
+        table.notes.warn(
+            f"{table.name}: no lanes_closed is above {lanes.max():g}. It is in per cent, not a number of "
+            "lanes."
+        )
     return values.tolist()
 
 

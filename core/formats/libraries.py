@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..fragility.library import Library
+from ..fragility.library import HAZUS_NAME, Library
 from ..shaking.field import GEOMETRIC_MEAN
 from .delimited import read_table
 from .fragility_table import FRAGILITY_COLUMNS, library_from_table
@@ -20,7 +20,7 @@ HAZUS_PATH = Path(__file__).parents[2] / "resources" / "curves" / "hazus_buildin
 def hazus_library() -> Library:
     """Return the Hazus equivalent-PGA structural curves of all model building types."""
     library = library_from_table(read_table(HAZUS_PATH))
-    library.name = "the built-in Hazus 6.1 equivalent-PGA library"
+    library.name = HAZUS_NAME
     library.component = GEOMETRIC_MEAN
     return library
 

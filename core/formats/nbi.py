@@ -32,6 +32,18 @@ _REGIONS = {
     72: (-68, -64, 17, 19),
     78: (-68, -64, 17, 19),
 }
+_OTHER_STATES = frozenset(
+    """
+    al ak az ar co ct de dc fl ga hi id il in ia ks ky la me md ma mi mn ms mo mt ne nv nh nj nm ny nc nd oh
+    ok or pa pr ri sc sd tn tx ut vt va wa wv wi wy
+    alabama alaska arizona arkansas colorado connecticut delaware
+    districtofcolumbia florida georgia hawaii idaho illinois indiana iowa kansas kentucky louisiana maine
+    maryland massachusetts michigan minnesota mississippi missouri montana nebraska nevada newhampshire
+    newjersey newmexico newyork northcarolina northdakota ohio oklahoma oregon pennsylvania puertorico
+    rhodeisland southcarolina southdakota tennessee texas utah vermont virginia washington westvirginia
+    wisconsin wyoming
+    """.split()  # noqa: SIM905
+)
 _CONTIGUOUS = (-125, -66, 24, 50)
 _ANY_STATE = (-180, -64, 17, 72)
 
@@ -73,12 +85,18 @@ def coordinate_fields(names: Sequence[str]) -> tuple[str, str] | None:
 
 
 def state_code(value: Any) -> float:
-    """Return a FIPS code. Any other state than California that is given in letters is 0, and a blank NaN."""
-    text = id_of(value).casefold()
+    """Return a FIPS code. A state in letters, other than California, is 0; what is no state is NaN."""
+    text = id_of(value).casefold().removeprefix("us-").rstrip(".")
     if text.isdecimal():
         # A third digit is the FHWA's region.
         return int(text[:2])
-    return CALIFORNIA if text in ("ca", "calif", "california") else 0 if text else math.nan
+    return (
+        CALIFORNIA
+        if text in ("ca", "calif", "california")
+        else 0
+        if text.replace(" ", "") in _OTHER_STATES
+        else math.nan
+    )
 
 
 def places(lons: Sequence[str], lats: Sequence[str], states: Sequence[Any] | None) -> tuple[Floats, Floats]:

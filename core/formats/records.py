@@ -1,10 +1,11 @@
-"""Accelerograms: PEER AT2 files, and plain columns of acceleration with or without time."""
+"""Accelerograms of any format. PEER AT2 files and plain columns, with or without time, are read here."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +14,17 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..shaking.measures import find_factor, unit_factor
 from ..shaking.records import Record
+from .agency_records import agency_reader, sample_of
 from .files import read_bytes
 from .numbers import parse_number
 
-RECORD_SUFFIXES = (".at2", ".csv", ".tsv", ".txt", ".dat", ".acc")
+_AGENCY_SUFFIXES = (
+    ".at2",
+    ".v2",
+    ".asc",
+    *(f".{axis}{depth}" for axis in ("ns", "ew", "ud") for depth in ("", "1", "2")),
+)
+RECORD_SUFFIXES = (*_AGENCY_SUFFIXES, ".csv", ".tsv", ".txt", ".dat", ".acc")
 TIME_STEP_LIMITS = (0.0001, 0.1)
 _FEWEST_SAMPLES, _MOST_SAMPLES = 10, 2_000_000
 _HEADER_LINES = 4
@@ -27,6 +35,7 @@ _SIZES = (
 # Fixed-width columns leave no space before a minus sign.
 _TOUCHING = re.compile(r"(?<=\d)-")
 _VERTICAL = re.compile(r",\s*(UP|DWN|DOWN|VERT\w*|VRT|V|UD|\w\wZ)\s*(\(.*\))?\s*$", re.IGNORECASE)
+_VERTICAL_NAME = re.compile(r"[-_. ](UP|DWN|UD|V|Z|VERT|[A-Z]{2}Z)$", re.IGNORECASE)
 
 
 def record_paths(sources: Sequence[Path]) -> list[Path]:
@@ -45,27 +54,45 @@ def record_paths(sources: Sequence[Path]) -> list[Path]:
     return paths
 
 
-def read_record(path: Path | str, unit: str = "", time_step: float | None = None) -> Record:
-    """Read one component. `unit` and `time_step`, in s, serve plain columns that do not state theirs."""
+def is_record_path(path: Path) -> bool:
+    """Tell a folder, or a file that can only be a record."""
+    return path.is_dir() or path.suffix.lower() in _AGENCY_SUFFIXES
+
+
+def read_records(path: Path | str, unit: str = "", time_step: float | None = None) -> list[Record]:
+    """Read a file's components. `unit` and `time_step`, in s, serve plain columns that state none."""
     path = Path(path)
     content = read_bytes(path)
     is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
     lines = re.split(
         r"\r*\n|\r", content.decode("utf-16" if is_wide else "utf-8-sig", "replace").rstrip("\x1a")
     )
-    is_peer = path.suffix.lower() == ".at2" or "NPTS" in "".join(lines[:_HEADER_LINES]).upper()
-    record = _peer(path.name, lines) if is_peer else _columns(path.name, lines, unit, time_step)
+    if reader := agency_reader(lines):
+        records = reader(path.name, lines)
+    else:
+        is_peer = path.suffix.lower() == ".at2" or "NPTS" in "".join(lines[:_HEADER_LINES]).upper()
+        record = _peer(path.name, lines) if is_peer else _columns(path.name, lines, unit, time_step)
+        records = [replace(record, is_vertical=record.is_vertical or bool(_VERTICAL_NAME.search(path.stem)))]
+    for record in records:
+        _check(record)
+    return records
+
+
+def _check(record: Record) -> None:
     low, high = TIME_STEP_LIMITS
     if not low <= record.time_step <= high:
-        raise InputError(f"{path.name} has a time step of {record.time_step:g}. Give {low:g} to {high:g} s.")
+        raise InputError(
+            f"{record.label} has a time step of {record.time_step:g}. Give {low:g} to {high:g} s."
+        )
     if not _FEWEST_SAMPLES <= len(record.accelerations) <= _MOST_SAMPLES:
         raise InputError(
-            f"{path.name} has {len(record.accelerations):,} samples. Give {_FEWEST_SAMPLES} to "
+            f"{record.label} has {len(record.accelerations):,} samples. Give {_FEWEST_SAMPLES} to "
             f"{_MOST_SAMPLES:,}."
         )
-    if record.pga == 0:
-        raise InputError(f"{path.name} is zero throughout. Leave it out.")
-    return record
+    if np.ptp(record.accelerations) == 0:
+        raise InputError(
+            f"{record.label} is {'constant' if record.pga else 'zero'} throughout. Leave it out."
+        )
 
 
 def _peer(name: str, lines: list[str]) -> Record:
@@ -79,7 +106,7 @@ def _peer(name: str, lines: list[str]) -> Record:
     factor = unit_factor("PGA", stated[1] if stated else "g", name)
     first = header[: size.end()].count("\n") + 1
     values = [
-        _number(cell, name, number)
+        sample_of(cell, name, number)
         for number, line in enumerate(lines[first:], first + 1)
         for cell in _TOUCHING.sub(" -", line).split()
     ]
@@ -107,7 +134,7 @@ def _columns(name: str, lines: list[str], unit: str, time_step: float | None) ->
         ):
             titles.append(line)
             continue
-        rows[number] = [_number(cell, name, number) for cell in cells]
+        rows[number] = [sample_of(cell, name, number) for cell in cells]
         width = len(next(iter(rows.values())))
         if len(cells) != width or width > 2:
             raise InputError(
@@ -116,7 +143,8 @@ def _columns(name: str, lines: list[str], unit: str, time_step: float | None) ->
             )
     if len(rows) < 2:
         raise InputError(
-            f"{name} holds no columns of numbers. Give a PEER AT2 file, or time and acceleration."
+            f"{name} holds no columns of numbers. Give a PEER, K-NET, ESM or CESMD V2 file, or time and "
+            "acceleration."
         )
     values = np.array(list(rows.values()))
     if values.shape[1] == 2:
@@ -124,16 +152,6 @@ def _columns(name: str, lines: list[str], unit: str, time_step: float | None) ->
     elif time_step is None:
         raise InputError(f"{name} has no column of time. Give its time step in seconds (--time-step).")
     return Record(name, time_step, values[:, -1] * _factor(name, titles, unit))
-
-
-def _number(cell: str, name: str, row: int) -> float:
-    try:
-        value = float(cell.replace(",", ".").replace("D", "E"))
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"{name}, row {row}: '{cell[:20]}' is not a number. Correct it, or export it again.")
-    return value
 
 
 def _even_step(name: str, times: Floats, row_numbers: list[int]) -> float:

@@ -60,6 +60,7 @@ def read_shakemap(
     field = plan_columns(main.path.name, units, choices).field(grid)
     _complete_sigmas(field, grid)
     field.component, field.site = LARGER, SURFACE
+    field.vs30 = Channel(grid, "SVEL") if "SVEL" in grid.bands else None
     field.event = _event(main.root)
     if main.root.attributes.get("shakemap_event_type", "").upper() in ("SCENARIO", "TEST"):
         field.nature = "simulated"

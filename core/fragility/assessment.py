@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from ..arrays import Flags, Ints, Texts
 from ..damage import AssetShaking, DamageResult, Status
 from ..shaking.coverage import Sites
-from ..shaking.field import ShakingField
+from ..shaking.field import SURFACE, ShakingField
+from .curves import LognormalCurve
 from .exceedance import exceedance, uncrossed
+from .library import Library
 from .matching import Descriptions, Match, Matcher
 
 # Curves that cross by less than this do so only through rounding in their far tails.
@@ -75,6 +78,22 @@ def assess(
     frag_note = _texts(match.note or None for match in matches)[which]
     frag_id[~is_ok] = frag_note[~is_ok] = None
     return Assessment(DamageResult(status, reached.T, frag_id, frag_note, slots), matches, which, crossed)
+
+
+def stand_in_matcher(name: str, states: tuple[str, ...], measure: str, site: str = SURFACE) -> Matcher:
+    """Return a matcher of one curve on this measure, for a model that gives its own probabilities."""
+    curve = LognormalCurve(name, measure, (1.0,) * len(states), (1.0,) * len(states))
+    return Matcher(Library(name, states, {name: curve}, site=site))
+
+
+def assess_by_stand_in(sites: Sites, matcher: Matcher, shaking: ShakingField, *statuses: Texts) -> Assessment:
+    """Give every asset the matcher's first curve. The first of `statuses` that is not `ok` is an asset's."""
+    name = next(iter(matcher.library.curves))
+    return assess(sites, Descriptions([name] * len(sites)), matcher, shaking, first_fault(*statuses))
+
+
+def first_fault(*statuses: Texts) -> Texts:
+    return reduce(lambda first, second: np.where(first == Status.OK, second, first), statuses).astype(object)
 
 
 def _texts(values: Iterable[str | None]) -> Texts:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from ..feedback import Notes
-from ..shaking.field import UNSTATED
+from ..shaking.field import SURFACE, UNSTATED
 from .curves import Curve
 
 HAZUS_STATES = ("slight", "moderate", "extensive", "complete")
+HAZUS_NAME = "the built-in Hazus 6.1 equivalent-PGA library"
 # The `id_field` of assets that have none.
 ROW_NUMBER = "(row number)"
 
@@ -18,7 +19,8 @@ class Library:
     """Curves by name.
 
     `states` names the damage states 1…N. `unusable` gives the reason for each entry of the source that
-    gives no curve on shaking. `component` is the horizontal component that the curves expect.
+    gives no curve on shaking. `component` is the horizontal component that the curves expect, and `site` is
+    whether they take motion at the surface or on rock.
     `nature` is blank for published or fitted curves, or a word such as `illustrative`. With an `id_field`,
     each curve is one building's, named by that field of the assets; `places` says where it stood.
     `fitted_up_to` gives the strongest shaking in each fitted curve's data. `learnt` gives a study's
@@ -37,6 +39,7 @@ class Library:
     places: dict[str, tuple[float, float]] = field(default_factory=dict)
     learnt: dict[str, list[float]] = field(default_factory=dict)
     usual_fields: dict[str, str] = field(default_factory=dict)
+    site: str = SURFACE
 
 
 def numbered_states(count: int) -> tuple[str, ...]:

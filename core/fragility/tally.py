@@ -9,23 +9,24 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Texts
-from ..damage import Status, explain
+from ..damage import Status, all_states, explain
 from ..errors import InputError
 from ..feedback import Notes
 from ..names import counted, label_of, listed
 from ..shaking.coverage import Extent, Sites, Uniform
 from ..shaking.field import GEOMETRIC_MEAN, LARGER, ROCK, Channel, ShakingField
-from ..shaking.measures import is_logarithmic, working_unit
+from ..shaking.measures import DISPLACEMENT, STRAIN, is_logarithmic, working_unit
 from ..shaking.points import EARTH_RADIUS_KM, unit_vectors
 from .assessment import Assessment
 from .curves import Curve, LognormalCurve
 from .exceedance import curve_values
+from .library import HAZUS_NAME
 from .matching import Match, Matcher
 
 _EXAMPLE_COUNT = 5
 _LISTED_CLASS_COUNT = 12
 # Beyond nearly everything ever recorded, so more likely a wrong unit.
-_IMPLAUSIBLE = {"PGA": 3.0, "PGV": 400.0, "MMI": 12.0}
+_IMPLAUSIBLE = {"PGA": 3.0, "PGV": 400.0, "MMI": 12.0, STRAIN: 1000.0, DISPLACEMENT: 3000.0}
 _IMPLAUSIBLE_SPECTRAL_G = 8.0
 _IMPLAUSIBLE_SIGMA = 2.0
 _NOTABLE_FLOOR = 0.001
@@ -88,7 +89,7 @@ class Tally:
             self._oddities["wide"] += int((slot.sigma > _IMPLAUSIBLE_SIGMA).sum())
             for row in np.flatnonzero(slot.median > min(_IMPLAUSIBLE.values())).tolist():
                 measure = slot.measure[row]
-                self._oddities[measure] += bool(slot.median[row] > _implausible(measure))
+                self._oddities[measure] += bool(slot.median[row] > implausible_level(measure))
 
     def require_some_result(self, assets_name: str) -> None:
         """Raise an error that says why, if no asset could be assessed."""
@@ -110,7 +111,7 @@ class Tally:
         """Return the closing counts."""
         notes = Notes()
         notes.say(f"Assessed {self.assessed:,} of {counted(self.total)}.")
-        states = ("no damage", *self._matcher.library.states)
+        states = all_states(self._matcher.library.states)
         expected = ", ".join(f"{name} {count:,.1f}" for name, count in zip(states, self.expected))
         notes.say(f"Expected number in each state: {expected}.")
         if self._oddities["uncounted"]:
@@ -177,7 +178,11 @@ class Tally:
             sigma = f"σ from '{source.sigma.column}'" if source.sigma else "no σ"
             notes.say(f"{measure} is from '{source.median.column}', in {source.unit}, with {sigma}.")
             if source.sigma is None and not shaking.ignores_sigma:
-                advice = " Hazus's β of 0.4 leaves shaking variability out." if measure == "PGA" else ""
+                advice = (
+                    " Hazus's β of 0.4 leaves shaking variability out."
+                    if self._matcher.library.name == HAZUS_NAME
+                    else ""
+                )
                 notes.warn(
                     f"{measure} has no σ and is taken as exact, which understates rare damage.{advice} "
                     "Give one (--sigma, --sigma-field or --uncertainty)."
@@ -186,7 +191,7 @@ class Tally:
                 notes.warn(f"The ShakeMap has no σ for {measure}, so that of PGA (STDPGA) is used for it.")
             if self._oddities[measure]:
                 notes.warn(
-                    f"{measure} is above {_implausible(measure):g} {working_unit(measure)} at "
+                    f"{measure} is above {implausible_level(measure):g} {working_unit(measure)} at "
                     f"{counted(self._oddities[measure])}. Check the unit: are the values really in "
                     f"{source.unit}?"
                 )
@@ -207,7 +212,7 @@ class Tally:
                 f"Shaking is exactly 0 at {counted(self._oddities['zero'])}, and is taken as no shaking. "
                 "If 0 stands for no data, make it NULL or the raster's no-data value."
             )
-        if shaking.site == ROCK:
+        if shaking.site == ROCK != self._matcher.library.site:
             notes.warn(
                 "The shaking is on rock. The curves take motion at the surface, which soil can amplify."
             )
@@ -282,11 +287,11 @@ def _is_given(sigma: Channel | None) -> bool:
 
 def _is_implausible(curve: Curve) -> bool:
     return isinstance(curve, LognormalCurve) and (
-        curve.medians[0] > _implausible(curve.measure) or max(curve.betas) > _IMPLAUSIBLE_SIGMA
+        curve.medians[0] > implausible_level(curve.measure) or max(curve.betas) > _IMPLAUSIBLE_SIGMA
     )
 
 
-def _implausible(measure: str) -> float:
+def implausible_level(measure: str) -> float:
     return _IMPLAUSIBLE.get(measure, _IMPLAUSIBLE_SPECTRAL_G)
 
 

@@ -67,7 +67,8 @@ class ShakingSample:
 class ShakingField:
     """Shaking of one event. `unusable` gives the reason for each measure present but not readable.
 
-    `nature` is blank for real data, or a word such as `simulated` that every result must repeat.
+    `nature` is blank for real data, or a word such as `simulated` that every result must repeat. `vs30` is
+    the ground that the source itself assumed, if it says.
     """
 
     name: str
@@ -82,6 +83,7 @@ class ShakingField:
     between_share: float = DEFAULT_BETWEEN_SHARE
     fallback_sigma: float | None = None
     ignores_sigma: bool = False
+    vs30: Channel | None = None
 
     @property
     def coverage(self) -> Coverage:

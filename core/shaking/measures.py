@@ -9,10 +9,15 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass
+from typing import Any
 
 from ..errors import InputError
 
 STANDARD_GRAVITY = 9.80665  # m/s²
+# Lopez-Caballero and Khalil's T_V/A is this × PGV / PGA.
+HARMONIC_FACTOR = 4.89
+# An isolator's demand, which takes the place of shaking.
+STRAIN, DISPLACEMENT = "shear strain", "displacement"
 
 # spelling: (the working unit, how many of it)
 _UNITS = {
@@ -92,7 +97,12 @@ def parse_measure(text: str, where: str = "The measure") -> str:
 
 
 def working_unit(measure: str) -> str:
-    return {"PGV": "cm/s", "MMI": "intensity"}.get(measure, "g")
+    return {"PGV": "cm/s", "MMI": "intensity", STRAIN: "%", DISPLACEMENT: "mm"}.get(measure, "g")
+
+
+def harmonic_period(pga_g: Any, pgv_cm_s: Any) -> Any:
+    """Return T_V/A in s."""
+    return HARMONIC_FACTOR * pgv_cm_s / (100 * STANDARD_GRAVITY * pga_g)
 
 
 def period_of(measure: str) -> float | None:

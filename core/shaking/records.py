@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,12 +12,23 @@ from ..arrays import Floats
 
 @dataclass(frozen=True)
 class Record:
-    """One component: accelerations in g, shape (samples,), `time_step` seconds apart."""
+    """One component: accelerations in g, shape (samples,), `time_step` seconds apart.
+
+    `channel` tells apart the components of one file. `station` and `place`, in degrees, are the header's.
+    """
 
     name: str
     time_step: float
     accelerations: Floats
     is_vertical: bool = False
+    channel: str = ""
+    station: str = ""
+    place: tuple[float, float] = (math.nan, math.nan)
+    is_buried: bool = False
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}, {self.channel}" if self.channel else self.name
 
     @property
     def pga(self) -> float:

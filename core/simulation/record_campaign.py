@@ -40,12 +40,12 @@ class RecordCampaign(Campaign):
             "building takes the same motion, so the ensemble serves fragility curves, and says nothing "
             "about where to put sensors."
         )
-        vertical = [record.name for record in self.records if record.is_vertical]
+        vertical = [record.label for record in self.records if record.is_vertical]
         if vertical:
             notes.warn(
                 f"Vertical components are applied as horizontal ones: {listed(vertical)}. Leave them out."
             )
-        strong = [record.name for record in self.records if record.pga > _IMPLAUSIBLE_PGA]
+        strong = [record.label for record in self.records if record.pga > _IMPLAUSIBLE_PGA]
         if strong:
             notes.warn(f"PGA is above {_IMPLAUSIBLE_PGA:g} g in {listed(strong)}. Check the unit (--unit).")
         return notes
@@ -53,7 +53,7 @@ class RecordCampaign(Campaign):
     @property
     def names(self) -> list[str]:
         return [
-            record.name + ("" if scale == 1 else f" x{scale:g}")
+            record.label + ("" if scale == 1 else f" x{scale:g}")
             for record in self.records
             for scale in self.scales
         ]
@@ -75,7 +75,7 @@ class RecordCampaign(Campaign):
 
     def facts(self, scenario: int) -> dict[str, Any]:
         record, scale = self._record(scenario)
-        return {"record": record.name, "scale": scale}
+        return {"record": record.label, "scale": scale}
 
     def size(self, scenario: int) -> float:
         record, _ = self._record(scenario)

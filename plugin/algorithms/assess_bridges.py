@@ -43,7 +43,7 @@ from .shaking import shaking_parameters
 AUTOMATIC = "auto"
 REGIONS = {AUTOMATIC: np.nan, "california": CALIFORNIA, "other": 0}
 HAZUS, CALIFORNIA_TYPES = "hazus", "california"
-_MOST_SCENARIOS = 10_000
+_USUAL_SCENARIOS, _MOST_SCENARIOS = 100, 10_000
 _NOTABLE_MAJOR_SHARE = 0.1
 
 
@@ -137,7 +137,7 @@ def _rare_parameters() -> Iterator[declare.Parameter]:
         "SCENARIO_COUNT",
         tr("Number of loss scenarios"),
         tr("From 1 to {:,}.").format(_MOST_SCENARIOS),
-        100,
+        _USUAL_SCENARIOS,
         minValue=1,
         maxValue=_MOST_SCENARIOS,
     )
@@ -151,6 +151,8 @@ class _OfBridges(Assessor):
 
     def __init__(self, job: Job) -> None:
         self._job, self._scenarios = job, job.wanted_outputs("SCENARIOS").get("SCENARIOS")
+        if self._scenarios is None and job.whole_number("SCENARIO_COUNT") != _USUAL_SCENARIOS:
+            job.notes.warn("No loss scenarios are written, since no table was named for them (--scenarios).")
         catalogue, california = open_catalogue(job), job.text("METHOD") == CALIFORNIA_TYPES
         if california and "COMPONENTS" in job.inputs:
             raise InputError(
@@ -179,7 +181,7 @@ class _OfBridges(Assessor):
             raise InputError(
                 f"It is not clear what kind of bridge each feature of {assets.name} is. Choose its class "
                 "(--class-field), its type (--type-field), or its material and design (--material-field, "
-                f"--design-field) from: {listed(names, 30)}."
+                f"--design-field) from: {listed(names, 130)}."
             )
         if fields:
             inventory.note_fields(job, assets, fields, given)
@@ -211,7 +213,9 @@ class _OfBridges(Assessor):
         )
         if self._scenarios is not None:
             models = self._bridges.catalogue.natures(self._bridges.types_used)
-            for columns in self._sampler.rows(result, sites, batch.ids(self._fields.get("id")), models):
+            for columns in self._sampler.rows(
+                result, sites, batch.ids(self._fields.get("id")), batch.first_row, models
+            ):
                 job.check_cancelled()
                 self._writer.write(Batch(columns, [None] * len(columns["id"])))
         return result.assessment, result.columns()
@@ -272,4 +276,5 @@ class _OfBridges(Assessor):
             numbers("skew"),
             np.where(np.isnan(states), REGIONS[self._job.text("REGION")], states),
             np.array([record not in ("", "1") for record in texts("record")]),
+            [" / ".join(pair) if any(pair) else "" for pair in zip(texts("material"), texts("design"))],
         )

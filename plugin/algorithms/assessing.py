@@ -11,7 +11,7 @@ from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
 from ...core.damage import ResultField, result_fields
 from ...core.errors import InputError
-from ...core.feedback import Note, progress_between
+from ...core.feedback import Note, Progress, progress_between
 from ...core.fragility.assessment import Assessment
 from ...core.fragility.matching import Matcher
 from ...core.fragility.tally import Tally
@@ -38,6 +38,13 @@ class Assessor(ABC):
 
     matcher: Matcher
     further: Sequence[ResultField] = ()
+
+    def features(self, assets: Features) -> Features:
+        """Return what is assessed in place of the assets."""
+        return assets
+
+    def shaking(self, job: Job, assets: Features, progress: Progress) -> ShakingField:
+        return read_shaking(job, assets, progress)
 
     @abstractmethod
     def choose_fields(self, assets: Features) -> dict[str, str]:
@@ -85,8 +92,9 @@ class Assessing(Algorithm):
         assets = inventory.open_assets(job, progress_between(job.progress, 0, 0.1))
         assets.settle_geometry(job.crs("CRS"), "--crs")
         job.tell(assets.notes)
+        assets = assessor.features(assets)
         fields = assessor.choose_fields(assets)
-        shaking = read_shaking(job, assets, progress_between(job.progress, 0.1, 0.15))
+        shaking = assessor.shaking(job, assets, progress_between(job.progress, 0.1, 0.15))
         if job.text("EVENT") not in ("", shaking.event):
             raise InputError(f"{shaking.name} does not hold several events. Leave the event (--event) out.")
         if shaking.coverage.extent is not None:

@@ -70,7 +70,10 @@ class FitBridge(Algorithm):
         yield declare.text("IMT", tr("Measure"), tr("PGA, PGV or SA(T), where the table does not say."))
         yield declare.text("UNIT", tr("Unit"), tr("Of the shaking, where the table does not say."))
         yield declare.field(
-            "COLLAPSED_FIELD", tr("Collapse field"), tr("Not 0 for a run that reaches every state."), "TABLE"
+            "COLLAPSED_FIELD",
+            tr("Collapse field"),
+            tr("Not 0 for a run in which the bridge collapsed."),
+            "TABLE",
         )
         yield declare.text(
             "TYPE", tr("Bridge type"), tr("A name for this model, so that several can share a table.")

@@ -15,6 +15,7 @@ from ...core.formats.bridge_tables import (
     losses_from_table,
     types_from_table,
 )
+from ...core.fragility.tally import implausible_level
 from ...core.shaking.measures import unit_factor, working_unit
 from ..compat import tr
 from ..packages import require_package
@@ -110,6 +111,8 @@ def intensities(job: Job, model: BridgeModel) -> list[float]:
     if given:
         converted = "" if factor == 1 else f", and is written in {working_unit(model.measure)}"
         job.notes.say(f"The shaking is {model.measure}, given in {unit}{converted}.")
+    if given and max(given) * factor > implausible_level(model.measure):
+        job.notes.warn(f"{max(given):g} {unit} is beyond recorded shaking. Check its unit (--unit).")
     return [value * factor for value in given]
 
 

@@ -26,8 +26,9 @@ class DemoCity(Algorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Writes a synthetic river town with buildings, bridges, levees and a fault, with a scenario's "
-            "shaking. The same seed gives the same town."
+            "Writes a synthetic river town with buildings, bridges, isolators, levees and a fault, with a "
+            "scenario's shaking and illustrative analyses of the isolators and levees. The same seed gives "
+            "the same town."
         )
 
     def parameters(self) -> Iterator[declare.Parameter]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.feedback import Progress
-from ...core.formats.readings import READING_COLUMNS, named_column
+from ...core.formats.readings import named_column
 from ...core.formats.shakemap_json import is_station_list
 from ...core.names import find_name, listed, require_name
 from ...core.sensors.options import DRIFT, DRIFT_UNIT, Subject
@@ -24,30 +24,30 @@ from ..layers.shaking import own_columns
 from ..layers.study_assets import StudyAssets
 from .job import Job
 from .readings import EVENT_NAMES, from_station_list, from_table, id_field_of, with_places
+from .record_readings import open_reading_layer
 from .sensing import open_layer
-from .shaking import read_shaking
+from .shaking import SHAKING_SOURCES, read_shaking
 from .source import refuse_unused
 
-_SHAKING_SOURCES = ("SHAKING", "SHAKING_VALUE", "IM_FIELD")
 _STATE_NAMES = ("damage_state", "state", "ds", "damage_grade", "grade", "damage", "tag", "placard")
 
 
 def has_evidence(job: Job) -> bool:
-    if all(job.value(name) is None for name in _SHAKING_SOURCES):
+    if all(job.value(name) is None for name in SHAKING_SOURCES):
         reason = "No shaking map (--shaking) was given; readings have --readings-unit and --noise."
         refuse_unused(job, ("UNIT", "SIGMA", "UNCERTAINTY", "SIGMA_FIELD"), reason)
         if job.is_set("IGNORE_SIGMA") or job.is_set("TO_GEOMEAN"):
             raise InputError(
                 "--ignore-sigma and --to-geomean apply as a map is added. Give it again (--shaking)."
             )
-    return any(job.value(name) is not None for name in (*_SHAKING_SOURCES, "READINGS", "INSPECTIONS"))
+    return any(job.value(name) is not None for name in (*SHAKING_SOURCES, "READINGS", "INSPECTIONS"))
 
 
 def gather_evidence(
     job: Job, study: Study, events: list[Event], assets: StudyAssets, progress: Progress
 ) -> dict[str, Evidence]:
     admission = Admission(study, job.text("EVENT"), job.notes)
-    if any(job.value(name) is not None for name in _SHAKING_SOURCES):
+    if any(job.value(name) is not None for name in SHAKING_SOURCES):
         if not job.text("EVENT"):
             raise InputError("A shaking map is of one event. Give its name (--event).")
         admission.evidence[job.text("EVENT")].shaking = _shaking(job, study, assets, progress)
@@ -75,7 +75,7 @@ def _add_readings(job: Job, study: Study, admission: Admission) -> None:
     if isinstance(source, Path) and is_station_list(source):
         found = [(subject, from_station_list(job, source, subject)) for subject in subjects]
     else:
-        features = open_layer(job, "READINGS", READING_COLUMNS)
+        features, units = open_reading_layer(job, measures)
         names, found = features.fields.names(), []
         # A column named only `im` is of the study's one measure, or of the one that the user names.
         plain = (
@@ -86,7 +86,12 @@ def _add_readings(job: Job, study: Study, admission: Admission) -> None:
                 subject.measure == plain and find_name(names, ["im"])
             )
             unit = next(
-                (each for each in job.texts("READINGS_UNIT") if is_unit(each) == subject.is_shaking), ""
+                (
+                    each
+                    for each in map(str.strip, units.split(","))
+                    if each and is_unit(each) == subject.is_shaking
+                ),
+                "",
             )
             if column:
                 readings = from_table(

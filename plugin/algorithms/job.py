@@ -58,6 +58,8 @@ class Job:
         self.notes = Notes()
         self._told: set[Note] = set()
         self.inputs: dict[str, Input] = {}
+        # Files that are read besides `inputs`, and that no output may replace either.
+        self.read_files: list[str] = []
         # Points and extents, in WGS 84.
         self.places: dict[str, tuple[float, ...]] = {}
         for definition in algorithm.parameterDefinitions():
@@ -191,7 +193,7 @@ class Job:
     def output(self, name: str) -> Output:
         """Return a layer output, checked before any work is done."""
         output = Output(self._algorithm, self._parameters, name, self.context, self.notes)
-        output.check(list(self.sources.values()), self._open_layers)
+        output.check([*self.sources.values(), *self.read_files], self._open_layers)
         return output
 
     def wanted_outputs(self, *names: str) -> dict[str, Output]:

@@ -8,6 +8,8 @@ from qgis.PyQt.QtGui import QIcon
 from ..about import ICON_PATH, plugin_version
 from .assess import Assess
 from .assess_bridges import AssessBridges
+from .assess_isolators import AssessIsolators
+from .assess_levees import AssessLevees
 from .bridge_building import BridgeTemplates, FitBridge, PoolExperts
 from .bridge_curves import BridgeCurves
 from .bridge_queries import DiagnoseBridge, QueryBridge
@@ -15,12 +17,15 @@ from .convert_ensemble import ConvertEnsemble
 from .demo_city import DemoCity
 from .fit_fragility import FitFragility
 from .import_table import ImportTable
+from .levee_curves import DeriveLeveeCurves
 from .match_classes import MatchClasses
 from .place_sensors import PlaceSensors
 from .reconstruct import Reconstruct
+from .records import MeasureRecords
 from .scenario import MapScenario
 from .simulate import Simulate
 from .studies import CreateStudy, ListEvents, RankInspections, RemoveEvent, Update
+from .surrogates import PredictSurrogate, TrainSurrogate
 
 ALGORITHMS = (
     Assess,
@@ -31,6 +36,12 @@ ALGORITHMS = (
     FitBridge,
     PoolExperts,
     BridgeTemplates,
+    AssessIsolators,
+    AssessLevees,
+    DeriveLeveeCurves,
+    TrainSurrogate,
+    PredictSurrogate,
+    MeasureRecords,
     MapScenario,
     Simulate,
     FitFragility,

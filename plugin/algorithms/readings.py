@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.formats.readings import READING_COLUMNS, in_working_unit, require_measure, value_column
+from ...core.formats.readings import in_working_unit, require_measure, value_column
 from ...core.formats.shakemap_json import is_station_list, read_station_list
 from ...core.names import event_key, find_name, listed, require_name
 from ...core.sensors.options import Subject
@@ -19,6 +19,7 @@ from ..layers.features import Features
 from ..layers.sensor_inputs import read_points
 from ..layers.stations import station_id_field
 from .job import Job
+from .record_readings import open_reading_layer
 from .sensing import open_layer
 from .source import refuse_unused
 
@@ -38,11 +39,9 @@ def open_readings(job: Job, subject: Subject, id_field: str) -> Readings:
     if isinstance(source, Path) and is_station_list(source):
         readings = from_station_list(job, source, subject)
     else:
-        features = open_layer(job, "READINGS", READING_COLUMNS)
+        features, unit = open_reading_layer(job, [subject.measure])
         value = value_column(features.name, features.fields.names(), job.text("VALUE_FIELD"), subject)
-        readings = from_table(
-            job, features, subject, id_field, value, job.text("READINGS_UNIT"), job.text("UNIT")
-        )
+        readings = from_table(job, features, subject, id_field, value, unit, job.text("UNIT"))
     readings = with_places(job, readings)
     if not job.text("EVENT"):
         return readings

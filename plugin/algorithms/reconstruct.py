@@ -7,18 +7,18 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
-from ...core.formats.shakemap_json import is_station_list
 from ..compat import tr
 from . import parameters as declare
 from .base import Algorithm
 from .ensemble import is_ensemble_path
 from .job import Job
+from .record_readings import is_readings_file
 from .sensing import method_parameters, subject_parameters
 
 
 class Reconstruct(Algorithm):
     NAME = "reconstruct"
-    OWN_FILES = {"ENSEMBLE": is_ensemble_path, "READINGS": is_station_list}  # noqa: RUF012
+    OWN_FILES = {"ENSEMBLE": is_ensemble_path, "READINGS": is_readings_file}  # noqa: RUF012
 
     def displayName(self) -> str:
         return tr("Reconstruct from readings")
@@ -35,7 +35,10 @@ class Reconstruct(Algorithm):
         yield declare.features(
             "READINGS",
             tr("Readings"),
-            tr("id or a place, im or edp, and optionally event and sigma; or a ShakeMap stationlist.json."),
+            tr(
+                "id or a place, im or edp, and optionally event and sigma; a ShakeMap stationlist.json; or "
+                "a folder of accelerograms."
+            ),
         )
         yield declare.text(
             "READINGS_UNIT",

@@ -23,6 +23,8 @@ from ..layers.shaking import ShakingRequest, open_shaking
 from . import parameters as declare
 from .job import Job
 
+SHAKING_SOURCES = ("SHAKING", "SHAKING_VALUE", "IM_FIELD")
+
 
 def measure_parameter() -> declare.Parameter:
     return declare.text(

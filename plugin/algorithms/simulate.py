@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,10 +16,9 @@ from ...core.feedback import Progress, progress_between
 from ...core.formats.building_models import MODEL_COLUMNS, hazus_models, models_from_table
 from ...core.formats.ensembles import ENSEMBLE_SUFFIXES, write_ensemble
 from ...core.formats.numbers import parse_number
-from ...core.formats.records import read_record, record_paths
 from ...core.formats.shakemap_json import is_rupture_file
 from ...core.fragility.library import ROW_NUMBER
-from ...core.names import counted
+from ...core.names import counted, listed
 from ...core.shaking.coverage import OwnValues, Sites
 from ...core.shaking.vs30 import ROCK_VS30, Vs30Map
 from ...core.simulation.campaign import Campaign
@@ -46,6 +44,7 @@ from . import parameters as declare
 from .base import Algorithm
 from .ground import read_vs30, vs30_parameters
 from .job import Job
+from .records import open_records
 from .source import SHAPE_PARAMETERS, SOURCES, read_source, refuse_unused, source_parameters
 
 _ROLES = ("id", "class", "storeys", "year", "level")
@@ -270,12 +269,12 @@ def _record_campaign(job: Job, stock: Stock) -> Campaign:
         (*SOURCES, *SHAPE_PARAMETERS, "MAGNITUDES", "VS30", "DEFAULT_VS30"),
         "Records (--records) are applied as they are.",
     )
-    whole = Path(job.text("RECORDS"))
-    paths = record_paths([whole] if os.path.exists(whole) else list(map(Path, job.texts("RECORDS"))))  # noqa: PTH110
-    records = []
-    for path in paths:
-        job.progress(0.03)
-        records.append(read_record(path, job.text("UNIT"), job.number("TIME_STEP")))
+    records = list(open_records(job, lambda _: job.check_cancelled()))
+    if any(not each.is_vertical for each in records) and (
+        vertical := [r.label for r in records if r.is_vertical]
+    ):
+        job.notes.say(f"Vertical components are left out: {listed(vertical)}.")
+        records = [record for record in records if not record.is_vertical]
     return RecordCampaign(stock.buildings, records, job.numbers("SCALES") or (1.0,))
 
 

@@ -7,7 +7,6 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputString
 
-from ...core.formats.shakemap_json import is_station_list
 from ...core.formats.study_file import is_study, open_study
 from ...core.shaking.measures import working_unit
 from ...core.updating.journal import require_event, summary_of
@@ -18,6 +17,7 @@ from . import parameters as declare
 from .base import Algorithm
 from .ensemble import ensemble_parameters, is_ensemble_path
 from .job import Job
+from .record_readings import is_readings_file
 from .sensing import noise_parameter
 from .shaking import shaking_parameters
 
@@ -73,7 +73,7 @@ class CreateStudy(Algorithm):
 
 
 class _OfStudy(Algorithm):
-    OWN_FILES = {"STUDY": lambda _path: True, "READINGS": is_station_list}  # noqa: RUF012
+    OWN_FILES = {"STUDY": lambda _path: True, "READINGS": is_readings_file}  # noqa: RUF012
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         self.addParameter(
@@ -104,8 +104,8 @@ class Update(_OfStudy):
             "READINGS",
             tr("Readings"),
             tr(
-                "id or a place, im and/or edp, and optionally event and sigma; or a ShakeMap "
-                "stationlist.json."
+                "id or a place, im and/or edp, and optionally event and sigma; a ShakeMap "
+                "stationlist.json; or a folder of accelerograms."
             ),
             optional=True,
         )

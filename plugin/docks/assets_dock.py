@@ -18,7 +18,6 @@ from qgis.PyQt.QtWidgets import (
     QPlainTextEdit,
     QProgressBar,
     QPushButton,
-    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
@@ -37,9 +36,9 @@ from .map_tools import zoom_soon
 from .options_panel import OptionsPanel
 from .runner import Runner
 from .shaking_panel import ShakingPanel
-from .widgets import PlainLabel, scrolling
-
-_TALLEST = 16_777_215
+from .surrogate_panels import IsolatorPanel, LeveePanel
+from .training_dialog import TrainingDialog
+from .widgets import PlainLabel, SnugTabs, scrolling
 
 
 class AssetsDock(QgsDockWidget):
@@ -51,10 +50,18 @@ class AssetsDock(QgsDockWidget):
         self._iface = iface
         self.shaking, self.options = ShakingPanel(), OptionsPanel()
         self.buildings, self.bridges = InventoryPanel(self._shared), BridgePanel()
-        self._inventories: dict[str, LayerPanel] = {"buildings": self.buildings, "bridges": self.bridges}
-        self.tabs = QTabWidget()
+        self.isolators, self.levees = IsolatorPanel(), LeveePanel()
+        self._inventories: dict[str, LayerPanel] = {
+            "buildings": self.buildings,
+            "bridges": self.bridges,
+            "isolators": self.isolators,
+            "levees": self.levees,
+        }
+        self.tabs = SnugTabs()
         self.tabs.addTab(self.buildings, tr("Buildings"))
         self.tabs.addTab(self.bridges, tr("Bridges"))
+        self.tabs.addTab(self.isolators, tr("Isolators"))
+        self.tabs.addTab(self.levees, tr("Levees"))
         self.hint = PlainLabel()
         self.outcome = QPlainTextEdit(readOnly=True)
         self.progress = QProgressBar()
@@ -64,6 +71,7 @@ class AssetsDock(QgsDockWidget):
         self.simulate_button = QPushButton(tr("Simulate…"), toolTip=tr("Get a curve for every building"))
         self.runner = Runner(self)
         self.earthquakes = EarthquakeDialog(iface, self.buildings, self.bridges, self.options)
+        self.training = TrainingDialog(self, self.options.new_path)
         # The results so far of the assessment under way.
         self._results: list[QgsVectorLayer] = []
         self._lay_out()
@@ -79,7 +87,8 @@ class AssetsDock(QgsDockWidget):
             panel.openRequested.connect(partial(self._ask_for_file, panel))
         for widget in (self.options.code_years, self.options.default_level, self.shaking.measure):
             change_signal(widget).connect(self.buildings.refresh)
-        self.tabs.currentChanged.connect(self._fit_tabs)
+        for each in (self.isolators, self.levees):
+            each.train_button.clicked.connect(partial(self.training.open_for, each))
         self.shaking.changed.connect(self._update)
         self.run_button.clicked.connect(self.assess)
         self.scenario_button.clicked.connect(lambda: self.earthquakes.open_at(self.earthquakes.scenario))
@@ -90,7 +99,6 @@ class AssetsDock(QgsDockWidget):
         self.runner.progressChanged.connect(self._show_progress)
         self.runner.failed.connect(self._report_failure)
         self.choices.restore()
-        self._fit_tabs()
         self._update()
 
     def _lay_out(self) -> None:
@@ -120,17 +128,11 @@ class AssetsDock(QgsDockWidget):
         self.setWidget(body)
         self.setMinimumWidth(350)
 
-    def _fit_tabs(self) -> None:
-        """A tall tab must not push the shaking out of sight while another is shown."""
-        for panel in self._inventories.values():
-            is_shown = panel is self.tabs.currentWidget()
-            panel.setMaximumHeight(_TALLEST if is_shown else 0)
-        self.tabs.updateGeometry()
-
     def shut_down(self) -> None:
         self.choices.disconnect_project()
         self.runner.shut_down()
         self.earthquakes.shut_down()
+        self.training.runner.shut_down()
         for panel in self._inventories.values():
             panel.shut_down()
 
@@ -139,7 +141,13 @@ class AssetsDock(QgsDockWidget):
         self._show_outcome("")
         shaking = {**self.shaking.parameters(), **self.options.shaking_parameters()}
         runs = [
-            (name, {**panel.parameters(), **shaking})
+            (
+                name,
+                {
+                    **panel.parameters(),
+                    **(shaking if panel.takes_shaking else self.options.sigma_parameters()),
+                },
+            )
             for name, panel in self._inventories.items()
             if panel.layer() is not None
         ]
@@ -176,11 +184,11 @@ class AssetsDock(QgsDockWidget):
     def _obstacle(self) -> str:
         chosen = [panel for panel in self._inventories.values() if panel.layer() is not None]
         if not chosen:
-            return tr("Choose a building or bridge layer.")
+            return tr("Choose a layer in one of the tabs.")
         for panel in chosen:
             if panel.obstacle():
                 return f"{self.tabs.tabText(self.tabs.indexOf(panel))}: {panel.obstacle()}"
-        return self.shaking.obstacle()
+        return self.shaking.obstacle() if any(panel.takes_shaking for panel in chosen) else ""
 
     def _update(self, *_details: object) -> None:
         layers = [layer for panel in self._inventories.values() if (layer := panel.layer()) is not None]
@@ -217,6 +225,7 @@ class AssetsDock(QgsDockWidget):
     def _forget_run(self) -> None:
         """A run belongs to the project that started it."""
         self.runner.abandon()
+        self.training.reject()
         self._results = []
         self._show_outcome("")
 
@@ -250,7 +259,8 @@ class AssetsDock(QgsDockWidget):
                 # Its own colours would show around the result's.
                 node.setItemVisibilityChecked(False)
             total = results["ASSESSED"] + results["NOT_ASSESSED"]
-            summary = tr("Assessed {:,} of {:,} {}.").format(results["ASSESSED"], total, tr(name))
+            noun = tr("levee segments") if panel is self.levees else tr(name)
+            summary = tr("Assessed {:,} of {:,} {}.").format(results["ASSESSED"], total, noun)
             warnings = self.runner.warnings
             lines = [summary, *warnings, *(tr("Saved as {}").format(results[key]) for key in outputs)]
             self._show_outcome("\n".join(filter(None, [self.outcome.toPlainText(), *lines])))
@@ -296,10 +306,20 @@ class AssetsDock(QgsDockWidget):
         if is_empty:
             project.setCrs(layers["buildings"].crs())
         for name, panel in self._inventories.items():
-            panel.layer_box.setLayer(layers[name])
+            # Isolators wait until the user has trained their surrogate.
+            panel.layer_box.setLayer(None if panel is self.isolators else layers[name])
             panel.selected_only.setChecked(False)
-        for box in (self.buildings.curves, self.buildings.mapping, *self.bridges.files.values()):
+        for box in (
+            self.buildings.curves,
+            self.buildings.mapping,
+            *self.bridges.files.values(),
+            self.isolators.model,
+            self.levees.model,
+            self.levees.curves,
+        ):
             box.setFilePath("")
+        self.isolators.offer_example(files.isolator_analyses, layers["isolators"])
+        self.levees.offer_example(files.levee_analyses, layers["levees"])
         self.shaking.use_layer(layers["shaking"])
         self.earthquakes.use_demo(layers["fault"], layers["soft_soil"], FIRM_VS30)
         self._zoom_to(layers["buildings"])

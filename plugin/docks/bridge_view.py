@@ -68,6 +68,7 @@ class BridgeView(QWidget):
             layout.addWidget(widget, 1, column)
         layout.addWidget(self.inspected, 2, 0, 1, 3)
         self.runner.failed.connect(chart.show_message)
+        self.runner.progressChanged.connect(self._show_progress)
         for signal in (
             self.view.currentIndexChanged,
             self.closed.toggled,
@@ -120,6 +121,10 @@ class BridgeView(QWidget):
             {},
             lambda _: self._chart.show_figure(drawings[0], _MARGIN_PIXELS + _ROW_PIXELS * rows),
         )
+
+    def _show_progress(self, per_cent: float) -> None:
+        if self.runner.is_busy:
+            self._chart.show_message(tr("Calculating… {:.0f}%").format(per_cent))
 
     def _evidence(self) -> Evidence:
         days = parse_number(self.days.text()) if self.days.text().strip() else None

@@ -10,13 +10,25 @@ from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 from ...core.bridges.hazus import with_own_curve
 from ...core.damage import Status, explain
 from ...core.names import label_of
-from ...core.record import BRIDGES, DamageRecord
+from ...core.record import BRIDGES, ISOLATORS, LEVEES, DamageRecord
 from ...core.shaking.measures import working_unit
 from ..compat import plain, tr
 from ..layers.renderers import ramp_colors
+from ..reports.text import percent
 from .bridge_view import BridgeView, bridge_summary
 from .pictures import Chart
 from .widgets import PlainLabel
+
+_ISOLATOR_FIELDS = (
+    "pred",
+    "p_buckle",
+    "cr_buckle",
+    "sd_buckle",
+    "cr_shear",
+    "sd_shear",
+    "strain",
+    "strain_sd",
+)
 
 
 class FeatureView(QWidget):
@@ -44,6 +56,8 @@ class FeatureView(QWidget):
         name = label_of(values.get(record.fields.get("id", ""))) or str(feature.id())
         kind = label_of(values.get(record.fields.get("class", "")))
         heading = f"{name} ({kind})" if kind else name
+        if record.kind == LEVEES and values.get("to_m") is not None:
+            heading += tr(", {:,.0f} to {:,.0f} m").format(values.get("from_m") or 0, values["to_m"])
         if selected_count > 1:
             heading += " – " + tr("first of {:,} selected").format(selected_count)
         if values.get("seen"):
@@ -66,6 +80,14 @@ class FeatureView(QWidget):
         if record.kind == BRIDGES:
             self.details.show_text(f"{bridge_summary(values)} {self.details.text()}".strip())
             record, values = with_own_curve(record, values)
+        if record.kind == ISOLATORS:
+            self._show_isolator(values)
+            return
+        if record.kind == LEVEES and values.get("pred_sd") is not None:
+            settlement = tr("Median settlement {:.2g}% of the height, σ {:.2f}.").format(
+                values["pred"], values["pred_sd"]
+            )
+            self.details.show_text(f"{settlement} {self.details.text()}{_extrapolated(values)}")
         colors = [color.name() for color in ramp_colors(len(record.states) + 1)]
 
         def damage_figure(ink: str) -> Any:
@@ -77,3 +99,22 @@ class FeatureView(QWidget):
             self.bridge.show_bridge(record, values, damage_figure)
         else:
             self.chart.show_figure(damage_figure)
+
+    def _show_isolator(self, values: dict[str, Any]) -> None:
+        if any(values.get(name) is None for name in _ISOLATOR_FIELDS):
+            return
+        summary = tr("Fails: {}. Critical strain {:.0f}%; a failure is by buckling with {}.").format(
+            percent(values["p_ds1"]), values["pred"], percent(values["p_buckle"])
+        )
+        self.details.show_text(f"{summary} {self.details.text()}{_extrapolated(values)}")
+
+        def figure(ink: str) -> Any:
+            from ..reports.isolator_chart import device_figure
+
+            return device_figure(values, ink)
+
+        self.chart.show_figure(figure)
+
+
+def _extrapolated(values: dict[str, Any]) -> str:
+    return " " + tr("It is outside the range of the analyses.") if values.get("outside") else ""

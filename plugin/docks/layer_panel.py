@@ -66,6 +66,10 @@ class LayerPanel(QWidget):
             **{field_parameter(role): box.currentData() for role, box in self.field_boxes.items()},
         }
 
+    @property
+    def takes_shaking(self) -> bool:
+        return True
+
     def further_outputs(self) -> dict[str, tuple[str, str]]:
         """Return the stem and suffix of each output wanted besides the damage."""
         return {}

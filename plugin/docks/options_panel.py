@@ -67,10 +67,12 @@ class OptionsPanel(QgsCollapsibleGroupBoxBasic):
             "DEFAULT_LEVEL": self.default_level.currentData(),
         }
 
+    def sigma_parameters(self) -> dict[str, Any]:
+        return {"SIGMA": self.sigma.text().strip() or None, "SIGMA_FIELD": self.sigma_field.text()}
+
     def shaking_parameters(self) -> dict[str, Any]:
         return {
-            "SIGMA": self.sigma.text().strip() or None,
-            "SIGMA_FIELD": self.sigma_field.text(),
+            **self.sigma_parameters(),
             "UNCERTAINTY": self.uncertainty.filePath(),
             "IGNORE_SIGMA": self.ignore_sigma.isChecked(),
             "TO_GEOMEAN": self.to_geomean.isChecked(),

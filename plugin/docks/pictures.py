@@ -31,6 +31,8 @@ class Chart(QLabel):
         self.setWordWrap(True)
         self._figure_of: Callable[[str], Any] | None = None
         self._timer = QTimer(self, singleShot=True, interval=60, timeout=self._draw)
+        # Overriding `event` instead would paint while holding Python's lock.
+        self.installEventFilter(self)
 
     def show_figure(self, figure_of: Callable[[str], Any], least_height: int = 0) -> None:
         """`figure_of` takes the colour of text, and imports matplotlib."""
@@ -43,11 +45,10 @@ class Chart(QLabel):
         self._figure_of = None
         self.setText(text)
 
-    def event(self, event: QEvent) -> bool:
-        kinds = (QEvent.Type.Resize, QEvent.Type.PaletteChange, QEvent.Type.StyleChange)
-        if event.type() in kinds and getattr(self, "_figure_of", None):
+    def eventFilter(self, watched: QWidget, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.PaletteChange, QEvent.Type.StyleChange):
             self._timer.start()
-        return super().event(event)
+        return False
 
     def _draw(self) -> None:
         if self._figure_of is None:

@@ -8,7 +8,7 @@ from typing import Any, Callable
 
 from qgis.core import QgsMapLayer, QgsProject
 from qgis.gui import QgsFileWidget
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import QSize, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QFormLayout,
@@ -18,8 +18,11 @@ from qgis.PyQt.QtWidgets import (
     QLineEdit,
     QScrollArea,
     QSizePolicy,
+    QTabWidget,
     QWidget,
 )
+
+_FRAME = 4
 
 
 class PlainLabel(QLabel):
@@ -44,6 +47,27 @@ class PlainLabel(QLabel):
     def show_text(self, text: str) -> None:
         self.setText(text)
         self.setVisible(bool(text))
+
+
+class SnugTabs(QTabWidget):
+    """As tall as the page shown. Qt's own are as tall as their tallest, which pushes the rest away."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.currentChanged.connect(self.updateGeometry)
+
+    def sizeHint(self) -> QSize:
+        return QSize(super().sizeHint().width(), self.heightForWidth(self.width()))
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(super().minimumSizeHint().width(), self.heightForWidth(self.width()))
+
+    def heightForWidth(self, width: int) -> int:
+        page = self.currentWidget()
+        if page is None:
+            return 0
+        own = page.heightForWidth(width - _FRAME) if page.hasHeightForWidth() else page.sizeHint().height()
+        return own + self.tabBar().sizeHint().height() + _FRAME
 
 
 class LayerBox(QComboBox):

@@ -21,6 +21,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ...core.damage import all_states
 from ..compat import tr
 
 EXCEEDANCE, LIKELIEST, MEAN = "exceedance", "likeliest", "mean"
@@ -87,6 +88,7 @@ def draw_classes(
     classes: Sequence[tuple[str, str]],
     symbol_of: SymbolMaker,
     colors: Sequence[QColor] = (),
+    assessed_field: str = "mean_ds",
 ) -> None:
     """Draw classes, each a label and a condition, the last on top; and apart, what was not assessed.
 
@@ -98,7 +100,7 @@ def draw_classes(
     symbols = [symbol_of(layer.geometryType(), color) for color in colors or ramp_colors(len(classes))]
     symbols.append(_not_assessed_symbol(layer.geometryType()))
     for rank, (symbol, (label, condition)) in enumerate(
-        zip(symbols, [*classes, (tr("Not assessed"), '"mean_ds" IS NULL')])
+        zip(symbols, [*classes, (tr("Not assessed"), f'"{assessed_field}" IS NULL')])
     ):
         for part in symbol.symbolLayers():
             part.setRenderingPass(rank)
@@ -110,7 +112,7 @@ def draw_classes(
 def _classes(states: Sequence[str], style: DamageStyle) -> list[tuple[str, str]]:
     """Return each class's label and condition, mildest first. NULL meets no condition."""
     if style.mode == LIKELIEST:
-        names = [tr("no damage"), *states]
+        names = all_states(states)
         # A tie goes to the severer state.
         return [
             (

@@ -54,15 +54,18 @@ class ResultLayout:
         return replace(batch, columns=dict(zip(self.schema.fields.names(), columns)), table=None)
 
 
+def set_field_aliases(layer: QgsVectorLayer, fields: Sequence[ResultField]) -> None:
+    for field in fields:
+        if (index := layer.fields().lookupField(field.name)) >= 0:
+            layer.setFieldAlias(index, field.alias)
+
+
 def dress_damage(layer: QgsVectorLayer, record: DamageRecord, further: Sequence[ResultField] = ()) -> None:
     """Give a result layer its aliases, metadata and first style."""
     slots = max(
         [1, *(len({record.curves[name].measure for name, _ in mix}) for mix in record.mixtures.values())]
     )
-    for field in (*result_fields(record.states, slots), *further):
-        index = layer.fields().lookupField(field.name)
-        if index >= 0:
-            layer.setFieldAlias(index, field.alias)
+    set_field_aliases(layer, [*result_fields(record.states, slots), *further])
     layer.setMetadata(damage_metadata(record))
     if layer.isSpatial():
         styles = styles_for(record)

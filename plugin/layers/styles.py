@@ -7,17 +7,13 @@ from typing import NamedTuple
 
 from qgis.core import (
     QgsExpression,
-    QgsLineSymbol,
-    QgsMarkerLineSymbolLayer,
-    QgsMarkerSymbol,
-    QgsSymbol,
     QgsVectorLayer,
-    QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
 
 from ...core.bridges.performance import REPORTED_DAYS
-from ...core.record import BRIDGES, DamageRecord
+from ...core.levees.levels import LEVELS, THRESHOLDS
+from ...core.record import BRIDGES, ISOLATORS, LEVEES, DamageRecord
 from ..compat import plain, tr
 from .renderers import (
     EXCEEDANCE,
@@ -28,13 +24,14 @@ from .renderers import (
     classes_between,
     default_style,
     draw_classes,
-    graded_symbol,
     ramp_colors,
     style_damage,
 )
+from .symbols import bridge_symbol, isolator_symbol, levee_symbol
 
 CLOSURE, DAYS, HIGH_DAYS, FUNCTIONALITY = "closure", "days", "high_days", "functionality"
 LANES, SPEED, GOVERNING = "lanes", "speed", "governing"
+FAILURE, BUCKLING, SETTLEMENT = "failure", "buckling", "settlement"
 _DAY_BREAKS = (1, 3, 7, 30, 90, 180)
 _PER_CENT_BREAKS = tuple(round(100 * share) for share in PROBABILITY_BREAKS)
 _UNKNOWN = "#bdbdbd"
@@ -123,37 +120,66 @@ class BridgeStyles(DamageStyles):
         draw_classes(layer, style, title, classes, bridge_symbol, colors)
 
 
-def styles_for(record: DamageRecord) -> DamageStyles:
-    return BridgeStyles(record) if record.kind == BRIDGES else DamageStyles(record)
+class IsolatorStyles(DamageStyles):
+    def modes(self) -> dict[str, str]:
+        return {FAILURE: tr("Chance of failure"), BUCKLING: tr("Chance that a failure is by buckling")}
+
+    def first(self, layer: QgsVectorLayer) -> DamageStyle:
+        return DamageStyle(FAILURE)
+
+    def apply(self, layer: QgsVectorLayer, style: DamageStyle) -> None:
+        if style.mode == BUCKLING:
+            style_buckling(layer)
+        else:
+            draw_classes(layer, style, self.modes()[FAILURE], _chances("pe_ds1"), isolator_symbol)
 
 
-def bridge_symbol(geometry_type: object, color: QColor) -> QgsSymbol:
-    """A large diamond, on a line's middle too, so that a bridge stands out among buildings at any scale."""
-    if geometry_type == QgsWkbTypes.GeometryType.PolygonGeometry:
-        return graded_symbol(geometry_type, color)
-    diamond = QgsMarkerSymbol.createSimple(
-        {
-            "name": "diamond",
-            "color": color.name(),
-            "outline_color": "#222222",
-            "outline_width": "0.35",
-            "size": "4.4",
+class LeveeStyles(DamageStyles):
+    def modes(self) -> dict[str, str]:
+        # A result from a surrogate keeps no curves.
+        return {
+            **super().modes(),
+            **({} if self._record.curves else {SETTLEMENT: tr("Median settlement, % of height")}),
         }
+
+    def first(self, layer: QgsVectorLayer) -> DamageStyle:
+        states = self._record.states
+        return (
+            DamageStyle(EXCEEDANCE, states.index(LEVELS[1]) + 1)
+            if LEVELS[1] in states
+            else super().first(layer)
+        )
+
+    def apply(self, layer: QgsVectorLayer, style: DamageStyle) -> None:
+        if style.mode == SETTLEMENT:
+            classes = classes_between("pred", THRESHOLDS, [f"{value:g}%" for value in THRESHOLDS])
+            draw_classes(layer, style, self.modes()[SETTLEMENT], classes, levee_symbol)
+        else:
+            style_damage(layer, self._record.states, style, levee_symbol)
+
+
+def styles_for(record: DamageRecord) -> DamageStyles:
+    return {BRIDGES: BridgeStyles, ISOLATORS: IsolatorStyles, LEVEES: LeveeStyles}.get(
+        record.kind, DamageStyles
+    )(record)
+
+
+def style_buckling(layer: QgsVectorLayer) -> None:
+    title = tr("Chance that a failure is by buckling")
+    draw_classes(
+        layer, DamageStyle(BUCKLING), title, _chances("p_buckle"), isolator_symbol, assessed_field="p_buckle"
     )
-    if geometry_type != QgsWkbTypes.GeometryType.LineGeometry:
-        return diamond
-    line = QgsLineSymbol.createSimple({"color": "#222222", "width": "0.8", "capstyle": "flat"})
-    middle = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint", "rotate": "0"})
-    middle.setSubSymbol(diamond)
-    line.appendSymbolLayer(middle)
-    return line
+
+
+def _chances(field: str) -> list[tuple[str, str]]:
+    return classes_between(field, PROBABILITY_BREAKS, [f"{value}%" for value in _PER_CENT_BREAKS])
 
 
 def _graded(style: DamageStyle) -> tuple[str, list[tuple[str, str]]]:
     """Return a mode's field, and its classes from the mildest."""
     per_cents = [f"{value}%" for value in _PER_CENT_BREAKS]
     if style.mode == CLOSURE:
-        return "p_closed", classes_between("p_closed", PROBABILITY_BREAKS, per_cents)
+        return "p_closed", _chances("p_closed")
     if style.mode == FUNCTIONALITY:
         field, breaks = (
             f"func_d{REPORTED_DAYS[style.state - 1]}",

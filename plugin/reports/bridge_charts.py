@@ -22,10 +22,9 @@ from ...core.feedback import Progress
 from ...core.shaking.measures import working_unit
 from ..compat import tr
 from ..layers.renderers import ramp_colors
+from .style import FONT_POINTS, INK, dress
 from .text import literal, wrapped
 
-_FONT_POINTS = 8
-_INK = "#222222"
 _MOST_CURVES, _MOST_DAY_ROWS, _MOST_COMPONENTS = 5, 10, 24
 _DAY_STEPS = (0, 1, 3, 7, 15, 30, 60, 135, 240)
 _HEAT = LinearSegmentedColormap.from_list("chance", ["#ffffff", "#9ecae1", "#08306b"])
@@ -84,7 +83,7 @@ def draw_curves(
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         if chosen:
             axes.legend(
-                fontsize=_FONT_POINTS - 1,
+                fontsize=FONT_POINTS - 1,
                 frameon=False,
                 labelcolor=ink,
                 loc="center left",
@@ -92,7 +91,7 @@ def draw_curves(
                 handlelength=1,
                 borderaxespad=0.1,
             )
-        _dress(
+        dress(
             axes,
             title,
             f"{measure} ({working_unit(measure)})" + ("" if here is None else tr("   dashed: here")),
@@ -119,8 +118,8 @@ def draw_joint(axes: Axes, joint: Joint, row: int, title: str, ink: str) -> None
             text,
             ha="center",
             va="center",
-            fontsize=_FONT_POINTS - 1,
-            color="white" if chance > 0.5 else _INK,
+            fontsize=FONT_POINTS - 1,
+            color="white" if chance > 0.5 else INK,
         )
     axes.set_yticks(range(len(names)))
     axes.set_yticklabels(names)
@@ -129,8 +128,8 @@ def draw_joint(axes: Axes, joint: Joint, row: int, title: str, ink: str) -> None
         _loss_name(loss) if is_crowded else _loss_name(loss).replace(" ", "\n") for loss in joint.losses
     ]
     axes.set_xticklabels(labels, rotation=90 if is_crowded else 0)
-    axes.set_ylabel(tr("Repair days"), color=ink, fontsize=_FONT_POINTS)
-    _dress(axes, title, "", ink)
+    axes.set_ylabel(tr("Repair days"), color=ink, fontsize=FONT_POINTS)
+    dress(axes, title, "", ink)
 
 
 def draw_states(axes: Axes, model: BridgeModel, states: Floats, order: Ints, title: str, ink: str) -> None:
@@ -154,7 +153,7 @@ def draw_states(axes: Axes, model: BridgeModel, states: Floats, order: Ints, tit
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.xaxis.set_major_locator(MaxNLocator(2))
     axes.legend(
-        fontsize=_FONT_POINTS - 1,
+        fontsize=FONT_POINTS - 1,
         frameon=False,
         labelcolor=ink,
         loc="center left",
@@ -162,7 +161,7 @@ def draw_states(axes: Axes, model: BridgeModel, states: Floats, order: Ints, tit
         handlelength=1,
         borderaxespad=0.1,
     )
-    _dress(axes, title, _left_out(order), ink)
+    dress(axes, title, _left_out(order), ink)
 
 
 def draw_savings(axes: Axes, model: BridgeModel, savings: Savings, ink: str) -> None:
@@ -175,20 +174,11 @@ def draw_savings(axes: Axes, model: BridgeModel, savings: Savings, ink: str) -> 
             (max(value, 0), row),
             va="center",
             color=ink,
-            fontsize=_FONT_POINTS - 1,
+            fontsize=FONT_POINTS - 1,
         )
     _name_rows(axes, model, shown)
     axes.set_xlim(0, 1.25 * max(days.max(), 0.1))
-    _dress(axes, tr("Days saved by a retrofit"), _left_out(savings.order), ink)
-
-
-def _dress(axes: Axes, title: str, x_label: str, ink: str) -> None:
-    axes.set_facecolor("none")
-    axes.set_title(literal(title), color=ink, fontsize=_FONT_POINTS, loc="left")
-    axes.set_xlabel(x_label, color=ink, fontsize=_FONT_POINTS)
-    axes.tick_params(colors=ink, labelsize=_FONT_POINTS, length=2)
-    for side, spine in axes.spines.items():
-        spine.set(color=ink, visible=side in ("left", "bottom"))
+    dress(axes, tr("Days saved by a retrofit"), _left_out(savings.order), ink)
 
 
 def in_dock(draw: Callable[[Sequence[Axes], str], None], panel_count: int = 1) -> Callable[[str], Figure]:
@@ -216,7 +206,7 @@ def forward_figure(
         model.measure,
         dense,
         joint_distribution(model, dense.tolist(), sigma, progress),
-        _INK,
+        INK,
     )
     # Of many levels, the extremes would show nothing but certainty.
     picks = (
@@ -225,7 +215,7 @@ def forward_figure(
         else range(len(levels))
     )
     for axes, row in zip(bottom.subplots(1, len(picks), squeeze=False)[0], picks):
-        draw_joint(axes, joint, row, tr("Chance (%) at {}").format(_shaking(model, levels[row], sigma)), _INK)
+        draw_joint(axes, joint, row, tr("Chance (%) at {}").format(_shaking(model, levels[row], sigma)), INK)
     _head(figure, model, nature)
     return figure
 
@@ -243,8 +233,8 @@ def backward_figure(
     figure = Figure(figsize=(10, height), constrained_layout=True, facecolor="white")
     left, right = figure.subplots(1, 2, gridspec_kw={"width_ratios": (3, 2)})
     title = tr("States given: {}").format(evidence) if str(evidence) else tr("States from the shaking alone")
-    draw_states(left, model, found.states, savings.order, textwrap.fill(title, 70, max_lines=3), _INK)
-    draw_savings(right, model, savings, _INK)
+    draw_states(left, model, found.states, savings.order, textwrap.fill(title, 70, max_lines=3), INK)
+    draw_savings(right, model, savings, INK)
     _head(figure, model, nature, _shaking(model, median, sigma))
     return figure
 
@@ -253,7 +243,7 @@ def _head(figure: Figure, model: BridgeModel, nature: str, shaking: str = "") ->
     title = ", ".join(filter(None, [tr("Bridge model: {}").format(model.name), shaking])) + (
         f" [{nature}]" if nature else ""
     )
-    figure.suptitle(wrapped([title], 120), fontsize=_FONT_POINTS + 2, color=_INK)
+    figure.suptitle(wrapped([title], 120), fontsize=FONT_POINTS + 2, color=INK)
 
 
 def _shaking(model: BridgeModel, median: float, sigma: float) -> str:

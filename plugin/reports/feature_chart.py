@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ...core.damage import shaking_field_names
+from ...core.damage import all_states, shaking_field_names
 from ...core.fragility.curves import Curve, LognormalCurve, TabulatedCurve
 from ...core.fragility.exceedance import curve_values, mixture_values
 from ...core.record import DamageRecord
@@ -30,7 +30,7 @@ def feature_figure(
     slots = []
     for slot in count():
         measure, median, sigma, _ = (values.get(name) for name in shaking_field_names(slot))
-        if measure is None or median is None:
+        if measure is None or median is None or not (record.curves or values.get("med_ds1")):
             break
         slots.append((measure, median, sigma or 0.0))
     figure = Figure(constrained_layout=True, facecolor="none")
@@ -42,7 +42,13 @@ def feature_figure(
         elif parts:
             _draw_curves(figure.add_subplot(grid[row]), parts, median, sigma, colors[1:], ink)
     probabilities = [values[f"p_ds{state}"] for state in range(len(record.states) + 1)]
-    _draw_states(figure.add_subplot(grid[-1]), [tr("no damage"), *record.states], probabilities, colors, ink)
+    _draw_states(
+        figure.add_subplot(grid[-1]),
+        [name.partition(" (")[0] for name in all_states(record.states)],
+        probabilities,
+        colors,
+        ink,
+    )
     for axes in figure.axes:
         axes.set_facecolor("none")
         axes.tick_params(colors=ink, labelsize=_FONT_POINTS, length=2)

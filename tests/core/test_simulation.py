@@ -10,7 +10,7 @@ from shakewise.core.errors import CancelledError, InputError
 from shakewise.core.formats.building_models import HAZUS_MODELS_PATH, hazus_models, models_from_table
 from shakewise.core.formats.delimited import read_table
 from shakewise.core.formats.libraries import hazus_library
-from shakewise.core.formats.records import read_record
+from shakewise.core.formats.records import read_records
 from shakewise.core.shaking.records import Record
 from shakewise.core.shaking.rupture import Rupture, area_of_magnitude
 from shakewise.core.simulation.campaign import Outcome
@@ -201,7 +201,7 @@ PEER_TITLE = ["PEER RECORD", "Somewhere, 90", "ACCELERATION TIME SERIES IN UNITS
     ],
 )
 def test_records_of_each_layout_give_the_same_motion(tmp_path, name, lines, flags):
-    record = read_record(write(tmp_path / name, *lines), **flags)
+    (record,) = read_records(write(tmp_path / name, *lines), **flags)
     assert [record.time_step, *record.accelerations] == pytest.approx([0.02, *VALUES])
 
 
@@ -226,4 +226,4 @@ def test_records_of_each_layout_give_the_same_motion(tmp_path, name, lines, flag
 )
 def test_bad_records_are_refused(tmp_path, name, lines, problem):
     with pytest.raises(InputError, match=problem):
-        read_record(write(tmp_path / name, *lines))
+        read_records(write(tmp_path / name, *lines))

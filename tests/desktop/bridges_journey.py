@@ -1,4 +1,4 @@
-"""Assesses bridges from the Assets dock and looks into them in the Map dock, as a user would."""
+"""Assesses bridges, isolators and levees, and looks into them in the Map dock, as a user would."""
 
 from driving import (
     FOLDER,
@@ -12,6 +12,7 @@ from driving import (
     plugin,
     project,
     screenshot,
+    screenshot_with,
     seen,
     travel,
     wait_for,
@@ -44,7 +45,6 @@ def assess_the_demo():
     dock.bridges.scenario_count.setText("x")
     seen["bad_count"] = [dock.run_button.isEnabled(), dock.hint.text()]
     dock.bridges.scenario_count.setText("20")
-    screenshot("bridges_options")
     seen["outcome"] = assess()
     seen["scenario_lines"] = len(next(FOLDER.rglob("bridge_scenarios.csv")).read_text().splitlines())
 
@@ -58,13 +58,13 @@ def look_into_them():
     for mode in ("functionality", "governing", "exceedance", "closure"):
         choose(dock.mode, mode)
         seen["legends"].append(legend(layer))
-        screenshot(f"bridges_{mode}")
     layer.selectByExpression("id = 'BR1'")
     view, seen["charts"] = dock.feature.bridge, []
     for key in ("curves", "joint", "retrofit", "damage", "diagnosis"):
         choose(view.view, key)
         seen["charts"].append(chart())
-        screenshot("bridges" if key == "curves" else f"bridges_{key}")
+        if key in ("curves", "diagnosis"):
+            screenshot("bridges" if key == "curves" else "bridges_diagnosis")
     seen["details"] = dock.feature.details.text()
     QTest.keyClicks(view.inspected, "column=0, seat=0")
     QTest.keyClick(view.inspected, Qt.Key.Key_Return)
@@ -75,14 +75,49 @@ def look_into_them():
     seen["possible"] = chart()
     layer.selectByExpression("id = 'BR4'")
     seen["hazus"] = [chart(), view.isVisible(), dock.feature.details.text(), view.inspected.text()]
-    screenshot("bridges_hazus")
+
+
+def train_for(panel):
+    dock = plugin().assets_dock
+    menu("Assess damage")
+    dock.tabs.setCurrentWidget(panel)
+    pause(0.2)
+    click(panel.train_button)
+    dialog = dock.training
+    wait_for(dialog.train_button.isEnabled, "the table's columns")
+    click(dialog.train_button)
+    wait_for(lambda: not dialog.runner.is_busy, "the training")
+    seen.setdefault("trained", []).append([dialog.outcome.toPlainText(), dialog.page_button.isEnabled()])
+    screenshot_with(dialog, f"training_{panel.STEM}")
+    click(dialog.close_button)
+
+
+def assess_isolators_and_levees():
+    dock = plugin().assets_dock
+    seen["isolators_before"] = dock.isolators.layer()
+    train_for(dock.isolators)
+    dock.isolators.more.setCollapsed(False)
+    dock.isolators.with_chart.setChecked(True)
+    screenshot("isolators_tab")
+    train_for(dock.levees)
+    for panel in (dock.buildings, dock.bridges):
+        panel.layer_box.setLayer(None)
+    seen["surrogate_outcome"] = assess()
+    for name, shot in (("Isolators", "isolators"), ("Levees", "levees")):
+        layers = [node.layer() for node in project.layerTreeRoot().findLayers()]
+        layer = next(each for each in layers if f"Damage of {name}" in each.name())
+        iface.setActiveLayer(layer)
+        plugin().map_dock.unfold_legend()
+        layer.selectByIds([2])
+        seen[shot] = [chart(), plugin().map_dock.feature.details.text(), legend(layer)[0]]
+        screenshot(shot)
 
 
 def open_the_national_inventory():
     dock = plugin().assets_dock
     menu("Assess damage")
     dock.open_file(dock.bridges, FOLDER / "nbi.txt")
-    wait_for(lambda: dock.bridges.layer().name() == "nbi", "the import")
+    wait_for(lambda: dock.bridges.layer() is not None, "the import")
     dock.buildings.layer_box.setLayer(None)
     dock.bridges.scenario_count.clear()
     choose(dock.bridges.options["METHOD"], "california")
@@ -94,4 +129,9 @@ def open_the_national_inventory():
     seen["nbi_place"] = next(dock.bridges.layer().getFeatures()).geometry().asWkt(2)
 
 
-QTimer.singleShot(500, lambda: travel(install, assess_the_demo, look_into_them, open_the_national_inventory))
+QTimer.singleShot(
+    500,
+    lambda: travel(
+        install, assess_the_demo, look_into_them, assess_isolators_and_levees, open_the_national_inventory
+    ),
+)

@@ -46,3 +46,15 @@ def test_a_selected_bridge_is_charted_and_diagnosed(seen):
 def test_the_national_inventory_opens_and_the_choices_are_kept(seen):
     assert seen["nbi_place"] == "Point (-122.26 37.76)"
     assert seen["reopened"] == {"METHOD": "california", "DESIGN_FIELD": "STRUCTURE_TYPE_043B"}
+
+
+def test_surrogates_are_trained_and_mapped_from_the_dock(seen):
+    assert seen["isolators_before"] is None and " levee segments." in seen["outcome"]
+    assert all("Cross-validated" in text and has_page for text, has_page in seen["trained"])
+    assert (
+        "4 of 4 isolators" in seen["surrogate_outcome"] and "isolator_chart.png" in seen["surrogate_outcome"]
+    )
+    assert "illustrative analyses" in seen["surrogate_outcome"]
+    assert seen["isolators"][0] is True and seen["isolators"][2] == "Chance of failure"
+    assert seen["levees"][0] is True and "Median settlement" in seen["levees"][1]
+    assert "level III" in seen["levees"][2]

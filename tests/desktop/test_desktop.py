@@ -72,7 +72,7 @@ def test_bad_input_is_explained_in_the_dock(seen):
 
 
 def test_choices_live_in_the_project(seen, folder):
-    assert seen["after_clear"] == [None, False, "Choose a building or bridge layer.", False]
+    assert seen["after_clear"] == [None, False, "Choose a layer in one of the tabs.", False]
     expected = ["inventory", [["<b>Ziegel</b>", "URM", ""]], str(folder / "grid.xml"), ""]
     assert seen["choices"] == [expected] * 4
     assert not seen["dirty_after_opening"]

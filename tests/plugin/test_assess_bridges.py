@@ -103,7 +103,9 @@ def test_plain_words_region_and_units(tmp_path):
         "glass,slab,2,1980,9",
     )
     found = assess(tmp_path, *lines)
-    assert found.column("status") == ["ok", "culvert", "no_class"]
+    assert (
+        found.column("status") == ["ok", "culvert", "unknown_design"] and "'glass / slab'" in found.warnings
+    )
     assert found.rows[0]["frag_id"] == "HWB12" and "taken as outside California" in found.rows[0]["frag_note"]
     assert assess(tmp_path, *lines, length_unit="ft").rows[0]["frag_id"] == "HWB24"
     assert assess(tmp_path, *lines, region="california").rows[0]["frag_id"] == "HWB14"
@@ -112,6 +114,25 @@ def test_plain_words_region_and_units(tmp_path):
     assert "--class-field" in refusal(
         "assess-bridges", assets=write(tmp_path / "n.csv", "name,x1", "a,1"), **SHAKING
     )
+
+
+def test_names_and_values_as_people_write_them(tmp_path):
+    header = "bridge_type,material,design,spans,year,Max span in m,state"
+    rows = (
+        "Road bridge,3 - Steel,Stringer/Multi-beam or Girder,3,1980,45,US-CA",
+        "Footbridge,steel,girder,3,1980,45,good",
+    )
+    found = assess(
+        tmp_path,
+        header,
+        *rows,
+        "x,steel,girder,3,1980,45,Oregon",
+        max_span_field="Max span in m",
+        region="california",
+    )
+    assert found.column("frag_id") == ["HWB14", "HWB14", "HWB12"] and "its type is not used" in found.warnings
+    cut = "STATE_CODE,STRUCTURE_,RECORD_TYP,YEAR_BUILT,STRUCTUR_1,STRUCTUR_2,STRUCTUR_3,APPR_KIND_,MAIN_UNIT_"
+    assert assess(tmp_path, cut, "06,A1,1,1960,0,5,02,0,3").column("frag_id") == ["HWB18"]
 
 
 def test_mappings_and_own_curves(tmp_path):

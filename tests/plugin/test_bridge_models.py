@@ -183,7 +183,37 @@ def test_a_run_without_a_response_is_never_dropped(tmp_path):
     assert "a.csv, row 52: 'B1_x' is empty" in refusal("fit-bridge", table=path)
     header, *rows, _ = path.read_text().splitlines()
     write(path, header + ",collapsed", *(row + ",0" for row in rows), "1.4,,1")
-    assert run("fit-bridge", table=path).column("n_exceed")[-1] == 1
+    last = run("fit-bridge", table=path).rows[-1]
+    assert (last["component"], last["n_exceed"], last["r"]) == ("collapse", 1, 0)
+
+
+def test_a_collapse_counts_once_however_many_components_there_are(tmp_path):
+    path = write_analyses(tmp_path / "a.csv", [f"B{k}_y" for k in range(1, 7)], np.full(6, 0.5), 3000)
+    header, *rows = path.read_text().splitlines()
+    capacities = 0.9 * np.exp(0.35 * np.random.default_rng(1).normal(size=len(rows)))
+    write(
+        path,
+        header + ",collapsed",
+        *(f"{row},{int(float(row.split(',')[0]) > own)}" for row, own in zip(rows, capacities)),
+    )
+    run("fit-bridge", table=path, output=tmp_path / "c.csv")
+    found = run(
+        "assess-bridges",
+        assets=write(tmp_path / "b.csv", "pga", "0.7"),
+        im_field="pga",
+        unit="g",
+        components=tmp_path / "c.csv",
+    )
+    assert found.rows[0]["p_ds4"] == pytest.approx(norm.cdf(np.log(0.7 / 0.9) / 0.35), abs=0.03)
+
+
+def test_lanes_given_as_a_count_draw_warnings(tables):
+    text = tables["losses"].read_text()
+    tables["losses"].write_text(
+        text.replace("lanes_closed,100", "lanes_closed,4").replace("lanes_closed,50", "lanes_closed,2")
+    )
+    warnings = run("bridge-curves", **tables, im="0.3").warnings
+    assert "not a number of lanes" in warnings and "never closed" in warnings
 
 
 def test_experts_are_pooled_with_their_weights(tmp_path):

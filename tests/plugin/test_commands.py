@@ -20,6 +20,7 @@ from running import COMMAND, Log, command, points, read_csv, rows_of
 from samples import pga_at, write, write_grid
 
 from shakewise.plugin.algorithms.job import flag_of
+from shakewise.plugin.cli import build_parser
 from shakewise.scripts.build_zip import build_zip
 
 
@@ -50,9 +51,13 @@ def test_the_command_runs_with_relative_paths(folder):
     assert "Assessed 1 of 1 feature." in done.stdout
 
 
-def test_every_parameter_is_a_flag_with_help(provider):
+def test_every_parameter_is_a_flag_with_help(provider, capsys):
+    assert "--class-field" in command("assess", "--help").stdout
+    parser = build_parser(provider.algorithms())
     for algorithm in provider.algorithms():
-        shown = command(algorithm.name(), "--help").stdout
+        with pytest.raises(SystemExit):
+            parser.parse_args([algorithm.name(), "--help"])
+        shown = capsys.readouterr().out
         for definition in algorithm.parameterDefinitions():
             assert flag_of(definition.name()) in shown
             assert definition.help()

@@ -53,7 +53,7 @@ def test_the_demo_script_leaves_a_labelled_result_a_project_and_a_map(project, t
     ]
     assert project.read(str(tmp_path / "demo.qgz"))
     layers = project.mapLayers().values()
-    assert len(layers) == 11
+    assert len(layers) == 12
     assert all(
         layer.isValid() and ("synthetic" in layer.name() or "simulated" in layer.name()) for layer in layers
     )

@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 import pytest
+import scipy
 from running import COMMAND, command, produce, refusal, run
 from samples import write, write_rupture
 from scipy.stats import norm
@@ -164,4 +165,6 @@ def test_bad_input_is_refused(given, changed, problem):
 
 def test_without_dask_the_command_to_install_it_is_named(given, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "-m pip install distributed" in refusal("simulate", **given, scheduler="tcp://127.0.0.1:1")
+    assert f"scipy=={scipy.__version__} distributed" in refusal(
+        "simulate", **given, scheduler="tcp://127.0.0.1:1"
+    )

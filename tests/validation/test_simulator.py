@@ -11,7 +11,7 @@ from samples import DATA, needs_data
 
 from shakewise.core.errors import InputError
 from shakewise.core.formats.ensembles import read_ensemble
-from shakewise.core.formats.records import read_record, record_paths
+from shakewise.core.formats.records import read_records, record_paths
 from shakewise.core.shaking.records import Record
 from shakewise.core.simulation.record_campaign import RecordCampaign
 from shakewise.core.simulation.response import ShearBuildings
@@ -28,7 +28,9 @@ def drifts(buildings: list, record: Record):
 @needs_data
 @needs_peers
 def test_peak_drift_agrees_with_opensees(tmp_path):
-    records = map(read_record, record_paths([RECORDS / "peer_ngawest2", RECORDS / "peer_old"]))
+    records = [
+        read_records(path)[0] for path in record_paths([RECORDS / "peer_ngawest2", RECORDS / "peer_old"])
+    ]
     records = [each for each in records if not each.is_vertical and each.pga > 0.15]
     buildings = [
         {
@@ -83,7 +85,7 @@ def test_one_elastic_storey_gives_the_spectrum_that_peer_publishes():
         }
         for period in periods
     ]
-    peaks = drifts(oscillators, read_record(RECORDS / "peer_ngawest2" / event["fnames"][0]))
+    peaks = drifts(oscillators, read_records(RECORDS / "peer_ngawest2" / event["fnames"][0])[0])
     errors = np.abs(peaks * (2 * np.pi / periods) ** 2 / 9.80665 / spectrum - 1)
     print(f"\n{len(periods)} periods, within {errors.max():.1%}")
     assert errors.max() < 0.03
@@ -101,7 +103,7 @@ def test_median_motions_are_within_one_sigma_of_boore(magnitude):
     [("peer_ngawest2", 16, 0.096, 1.22), ("peer_old", 13, 0.028, 0.385), ("two_column", 22, 0.05, 1.03)],
 )
 def test_real_records_have_the_peaks_that_their_source_lists(folder, count, weakest, strongest):
-    peaks = [read_record(path, "g").pga for path in record_paths([RECORDS / folder])]
+    peaks = [read_records(path, "g")[0].pga for path in record_paths([RECORDS / folder])]
     assert (len(peaks), min(peaks), max(peaks)) == pytest.approx((count, weakest, strongest), rel=0.015)
 
 

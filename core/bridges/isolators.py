@@ -1,0 +1,156 @@
+"""Rubber isolators' failure by buckling or shear, from a dual-layer surrogate (Bandini and Paultre)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Callable
+
+import numpy as np
+from scipy.special import ndtr
+
+from ..arrays import Flags, Floats, Texts
+from ..errors import InputError
+from ..feedback import Progress, no_progress
+from ..names import find_name, listed, require_name
+from ..roles import suggest_fields
+from ..shaking.measures import STANDARD_GRAVITY
+from ..surrogates.layers import Mixture
+from ..surrogates.surrogate import Surrogate
+
+SHAPE, SLENDERNESS, LOAD = "shape_factor", "slenderness", "load"
+# Lengths are in mm, the load in MPa, the force in kN, the period in s and the damping in per cent.
+ISOLATOR_SPELLINGS = {
+    SHAPE: ("shape_factor", "shape_f", "shape_fact", "s"),
+    SLENDERNESS: ("slenderness", "slenderness_ratio", "slendernes", "slender", "lambda", "λ"),
+    LOAD: ("load_mpa", "bearing_load", "pressure_mpa", "pressure", "load", "p"),
+    "width": ("width_mm", "width", "b"),
+    "layer": ("layer_mm", "layer_thickness"),
+    "layers": ("layers", "n_layers", "rubber_layers"),
+    "height": ("rubber_mm", "rubber_height", "rubber_height_mm"),
+    "force": ("force_kn", "load_kn", "axial_load_kn", "axial_kn"),
+    "period": ("period_s", "period"),
+    "damping": ("damping_pct", "damping"),
+}
+MODEL_ROLES = (SHAPE, SLENDERNESS, LOAD)
+# Any real critical strain is under this as a ratio, and over it in per cent.
+_RATIO_BELOW = 15.0
+_MOST_DAMPING_FACTOR = 1.7
+_PLAUSIBLE_HEIGHT_MM, _PLAUSIBLE_PERIOD, _PLAUSIBLE_DAMPING = (5, 2000), (0.3, 10), (1, 50)
+
+
+@dataclass(frozen=True)
+class Capacities:
+    """Of n devices. `mixture` is of ln(critical strain in per cent), with buckling first; NaN unless `ok`."""
+
+    status: Texts
+    outside: Flags
+    mixture: Mixture
+
+    def failure(self, strain: Floats, sigma: Floats | float = 0.0) -> Floats:
+        """Return each mode's part of P(failure), shape (2, n), under a lognormal strain in per cent."""
+        with np.errstate(divide="ignore"):
+            scores = (np.log(strain) - self.mixture.means) / np.sqrt(self.mixture.variances + sigma**2)
+        return self.mixture.chances * ndtr(scores)
+
+
+class IsolatorModel:
+    """`roles` gives each of the surrogate's inputs its role, or a blank. `capacity_beta` adds to its σ."""
+
+    def __init__(self, surrogate: Surrogate, buckling: str = "", capacity_beta: float = 0.0) -> None:
+        self.surrogate, self._beta, modes = surrogate, capacity_beta, list(surrogate.modes)
+        if len(modes) != 2 or not surrogate.is_log:
+            raise InputError(
+                f"{surrogate.name} is no model of isolators. Train one on the logarithm of the critical "
+                "strain, with buckling and shear as its two modes (--mode-field)."
+            )
+        named = [mode for mode in modes if "buckl" in mode.casefold()]
+        if buckling:
+            named = [require_name(modes, buckling, surrogate.name, "mode")]
+        elif sorted(mode.lstrip("+") for mode in modes) == ["-1", "1"]:
+            # The paper's own coding.
+            named = [mode for mode in modes if mode != "-1"]
+        if len(named) != 1:
+            raise InputError(
+                f"Say which of the modes {listed(modes)} of {surrogate.name} is buckling (--buckling-mode)."
+            )
+        self._order = [modes.index(named[0]), 1 - modes.index(named[0])]
+        self.is_ratio = bool(max(each.centre for each in surrogate.layers.regressors) < np.log(_RATIO_BELOW))
+        found = {find_name(surrogate.input_names, ISOLATOR_SPELLINGS[role]): role for role in MODEL_ROLES}
+        self.roles = {name: found.get(name, "") for name in surrogate.input_names}
+
+    def capacities(self, rows: Floats, progress: Progress = no_progress) -> Capacities:
+        found = self.surrogate.predict(rows, progress, in_every_mode=True)
+        chances, means, variances = (
+            each[self._order]
+            for each in (found.mixture.chances, found.mixture.means, found.mixture.variances)
+        )
+        mixture = Mixture(chances, means + np.log(100) * self.is_ratio, variances + self._beta**2)
+        return Capacities(found.status, found.outside, mixture)
+
+
+def suggest_isolator_fields(
+    names: Sequence[str], preferred: Mapping[str, str] | None = None
+) -> dict[str, str]:
+    """`preferred` gives a role a name to try first."""
+    first = preferred or {}
+    found = {
+        role: find_name(names, (first.get(role, each[0]), *each)) for role, each in ISOLATOR_SPELLINGS.items()
+    }
+    return {role: name for role, name in {**found, "id": suggest_fields(names).get("id")}.items() if name}
+
+
+def population_curves(capacities: Capacities) -> tuple[Floats, Floats]:
+    """Return strains in per cent, and each mode's part of a random device's P(failure), (2, strains)."""
+    mixture = capacities.mixture
+    top = np.exp(np.percentile(mixture.mean + 2.5 * mixture.deviation, 98))
+    strains = np.arange(0, 50 * min(np.ceil(1.1 * top / 50), 40) + 1, 2.0)
+    return strains, np.array([capacities.failure(np.array(strain)).mean(axis=1) for strain in strains]).T
+
+
+def can_derive(role: str, known: Sequence[str]) -> bool:
+    """Tell whether fields of these roles give that one."""
+    return bool(np.isfinite(described(lambda each: np.array([10.0 if each in known else np.nan]))[role][0]))
+
+
+def described(field: Callable[[str], Floats]) -> Mapping[str, Floats]:
+    """Return square bearings' shape factor, slenderness, load and rubber height, as given or else derived."""
+
+    def positive(role: str) -> Floats:
+        return np.where(field(role) > 0, field(role), np.nan)
+
+    def either(role: str, derived: Floats) -> Floats:
+        return np.where(np.isnan(field(role)), derived, field(role))
+
+    width = positive("width")
+    height = either("height", positive("layers") * positive("layer"))
+    slenderness = either(SLENDERNESS, height / width)
+    return {
+        SHAPE: either(
+            SHAPE,
+            width / (4 * np.where(np.isnan(field("layer")), height / positive("layers"), positive("layer"))),
+        ),
+        SLENDERNESS: slenderness,
+        LOAD: either(LOAD, 1000 * field("force") / width**2),
+        "height": _within(np.where(np.isnan(height), slenderness * width, height), _PLAUSIBLE_HEIGHT_MM),
+    }
+
+
+def strain_per_g(height_mm: Floats, period: Floats, damping_pct: Floats) -> Floats:
+    """Return the shear strain in per cent under an SA(1.0) of 1 g, NaN where a value is implausible.
+
+    The deck is rigid and the spectrum falls as 1 / T, so the displacement is g · SA(1.0) · T / (4π² B), with
+    B = (damping / 5%)^0.3 and at most 1.7.
+    """
+    factor = np.minimum((_within(damping_pct, _PLAUSIBLE_DAMPING) / 5) ** 0.3, _MOST_DAMPING_FACTOR)
+    return (
+        100
+        * 1000
+        * STANDARD_GRAVITY
+        * _within(period, _PLAUSIBLE_PERIOD)
+        / (4 * np.pi**2 * factor * height_mm)
+    )
+
+
+def _within(values: Floats, limits: tuple[float, float]) -> Floats:
+    return np.where((values >= limits[0]) & (values <= limits[1]), values, np.nan)

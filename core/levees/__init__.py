@@ -1,0 +1,1 @@
+"""Levees: crest settlement, its damage levels, and their curves."""

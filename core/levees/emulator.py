@@ -1,0 +1,205 @@
+"""A surrogate of crest settlement, under shaking that is uncertain and lacks some of its inputs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.special import ndtr
+
+from ..arrays import Flags, Floats
+from ..errors import InputError
+from ..feedback import Progress, no_progress
+from ..names import listed, name_key
+from ..shaking.field import ShakingSample
+from ..shaking.measures import HARMONIC_FACTOR, STANDARD_GRAVITY, find_factor, parse_label
+from ..surrogates.surrogate import Surrogate
+from .levels import THRESHOLDS
+
+PGA, PGV, PERIOD, FREQUENCY, OTHER_MOTION = "pga", "pgv", "tva", "inv_tva", "other"
+ARIAS_KEYS = ("arias", "ariasintensity", "ariasms", "ia", "ai")
+_ROLES = {
+    **dict.fromkeys(("pga", "amax", "amaxout"), PGA),
+    **dict.fromkeys(("tva", "tvas"), PERIOD),
+    **dict.fromkeys(("invtva", "1tva", "fva", "invtvahz"), FREQUENCY),
+    **dict.fromkeys((*ARIAS_KEYS, "tm", "d595", "cav"), OTHER_MOTION),
+}
+# Between the errors of ln PGA and ln PGV.
+PEAK_CORRELATION = 0.7
+_LN_HARMONIC = math.log(HARMONIC_FACTOR / (100 * STANDARD_GRAVITY))
+_STRONGEST_PGA = 6.0
+_COARSE, _FINE = np.linspace(-5, 5, 15), np.linspace(-5, 5, 301)
+_FINE_WEIGHTS = np.exp(-(_FINE**2) / 2) / np.exp(-(_FINE**2) / 2).sum()
+_TO_FINE = CubicSpline(_COARSE, np.eye(len(_COARSE)))(_FINE).T
+_BLOCK = 250
+
+
+@dataclass(frozen=True)
+class Settlements:
+    """Of n places. `exceedance` has shape (n, 3); `ln_mean` and `ln_deviation` are of per cent of the height.
+
+    `beta` is the scatter that remains given the shaking, in terms of ln PGA. `outside` is of the median
+    inputs.
+    """
+
+    exceedance: Floats
+    ln_mean: Floats
+    ln_deviation: Floats
+    beta: Floats
+    outside: Flags
+
+
+class Emulator:
+    """`roles` is each input's: a measure of the motion, or a blank for a property of the levee.
+
+    Measures that are not given follow from those that are, by the regression among the training records.
+    """
+
+    def __init__(self, surrogate: Surrogate, *, is_ratio: bool = False) -> None:
+        self.surrogate, self._ln_scale = surrogate, math.log(100) * is_ratio
+        self.roles = [_role(surrogate, name) for name in surrogate.input_names]
+        if PGA not in self.roles or not surrogate.is_log:
+            raise InputError(
+                f"{surrogate.name} is no model of levees; its inputs are {listed(surrogate.input_names)}. "
+                "Train one on pga, inv_tva and arias, with the logarithm of the settlement as its target."
+            )
+        self._motion = [index for index, role in enumerate(self.roles) if role]
+        if (surrogate.rows[:, self._motion] <= 0).any() or surrogate.rows[
+            :, self.roles.index(PGA)
+        ].max() > _STRONGEST_PGA:
+            raise InputError(
+                f"The measures in {surrogate.name} must be above 0, with PGA in g. Train it again on such."
+            )
+        if surrogate.target.casefold().endswith(("_m", "_cm", "_mm", "(m)", "(cm)", "(mm)")):
+            raise InputError(
+                f"'{surrogate.target}' of {surrogate.name} is a length. Train it again on the settlement in "
+                "per cent of the height of the embankment and its foundation."
+            )
+        self._ln_records = np.log(np.abs(surrogate.rows) + 1e-300)
+
+    @property
+    def takes_pgv(self) -> bool:
+        return bool({PGV, PERIOD, FREQUENCY} & set(self.roles))
+
+    def ln_settlement(self, rows: Floats) -> tuple[Floats, Floats]:
+        """Return the mean and deviation of ln(per cent) at raw inputs of shape (…, d)."""
+        found = self.surrogate.layers.predict(self.surrogate.standardised(rows.reshape(-1, rows.shape[-1])))
+        return (found.mean + self._ln_scale).reshape(rows.shape[:-1]), found.deviation.reshape(
+            rows.shape[:-1]
+        )
+
+    def known_inputs(self, own: Collection[int], has_pgv: bool) -> tuple[list[int], list[int]]:
+        """Return the indices of the measures that are known, and of those that must be derived."""
+        from_shaking = (PGA, PGV, PERIOD, FREQUENCY) if has_pgv else (PGA,)
+        known = [index for index in self._motion if self.roles[index] in from_shaking or index in own]
+        return known, [index for index in self._motion if index not in known]
+
+    def relation(self, known: list[int], derived: list[int]) -> tuple[Floats, Floats]:
+        """Return the regression's coefficients, intercept first, and a root of its residuals' covariance."""
+        design = np.column_stack([np.ones(len(self._ln_records)), self._ln_records[:, known]])
+        coefficients = np.linalg.lstsq(design, self._ln_records[:, derived], rcond=1e-6)[0]
+        residuals = self._ln_records[:, derived] - design @ coefficients
+        values, vectors = np.linalg.eigh(residuals.T @ residuals / (len(design) - design.shape[1]))
+        return coefficients, vectors * np.sqrt(np.maximum(values, 0))
+
+    def settle(
+        self,
+        pga: ShakingSample,
+        pgv: ShakingSample | None,
+        own: Mapping[int, Floats],
+        progress: Progress = no_progress,
+    ) -> Settlements:
+        """Measures must be above 0. `own` gives inputs by index: each property, and any exact measure."""
+        centre, loadings = self._inputs(pga, pgv, own)
+        parts = []
+        for start in range(0, len(centre), _BLOCK):
+            progress(start / len(centre))
+            parts.append(self._integrated(centre[start : start + _BLOCK], loadings[start : start + _BLOCK]))
+        exceedance, mean, deviation, beta = map(np.concatenate, zip(*parts))
+        return Settlements(exceedance, mean, deviation, beta, self.surrogate.is_outside(centre))
+
+    def _inputs(
+        self, pga: ShakingSample, pgv: ShakingSample | None, own: Mapping[int, Floats]
+    ) -> tuple[Floats, Floats]:
+        """Return the median inputs, (n, d), and their logarithms' loadings on k normals, (n, 1 + k, d).
+
+        Row 0 of the latter is their change when the whole motion grows e-fold.
+        """
+        known, derived = self.known_inputs(own, pgv is not None)
+        count, width = len(pga.median), 4 + len(derived)
+        # A measure is a row of ln median, growth, and its loadings.
+        of_pga, of_pgv = np.zeros((2, count, width))
+        of_pga[:, 0], of_pga[:, 1], of_pga[:, 2] = np.log(pga.median), 1, pga.sigma
+        if pgv is not None:
+            of_pgv[:, 0], of_pgv[:, 1] = np.log(pgv.median), 1
+            of_pgv[:, 2:4] = np.outer(pgv.sigma, (PEAK_CORRELATION, math.sqrt(1 - PEAK_CORRELATION**2)))
+        of_period = of_pgv - of_pga + _LN_HARMONIC * np.eye(width)[0]
+        by_role = {PGA: of_pga, PGV: of_pgv, PERIOD: of_period, FREQUENCY: -of_period}
+        table = np.zeros((count, width, len(self.roles)))
+        for index in known:
+            table[:, :, index] = (
+                np.outer(np.log(own[index]), np.eye(width)[0]) if index in own else by_role[self.roles[index]]
+            )
+        if derived:
+            coefficients, root = self.relation(known, derived)
+            found = table[:, :, known] @ coefficients[1:]
+            found[:, 0] += coefficients[0]
+            found[:, 4:] = root.T
+            table[:, :, derived] = found
+        centre = np.exp(table[:, 0])
+        for index, values in own.items():
+            centre[:, index] = values
+        return centre, table[:, 1:]
+
+    def _integrated(self, centre: Floats, loadings: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """Integrate finely along the direction in which settlement changes most, and coarsely across it."""
+
+        def at(shifts: Floats) -> tuple[Floats, Floats]:
+            return self.ln_settlement(centre[:, None] * np.exp(shifts))
+
+        steps = np.concatenate([0.3 * loadings[:, :1], loadings[:, 1:]], axis=1)
+        (above, own), (below, _) = at(steps), at(-steps)
+        growth, slopes = (above - below)[:, 0] / 0.6, (above - below)[:, 1:] / 2
+        count, size = slopes.shape
+        # The first column of each rotation lies along the slopes.
+        rotations = np.linalg.qr(
+            np.concatenate([slopes[..., None], np.tile(np.eye(size), (count, 1, 1))], axis=2)
+        )[0]
+        across = math.sqrt(size - 1) * np.vstack([np.eye(size)[1:], -np.eye(size)[1:]])
+        nodes = (across[:, None] + np.outer(_COARSE, np.eye(size)[0])).reshape(-1, size)
+        mean, deviation = (
+            each.reshape(count, len(across), -1)
+            for each in at(nodes @ rotations.transpose(0, 2, 1) @ loadings[:, 1:])
+        )
+        mean, deviation = mean @ _TO_FINE, np.exp(np.log(deviation) @ _TO_FINE)
+
+        def expected(values: Floats) -> Floats:
+            return (values @ _FINE_WEIGHTS).mean(axis=1)
+
+        exceedance = np.column_stack(
+            [expected(ndtr((mean - math.log(each)) / deviation)) for each in THRESHOLDS]
+        )
+        overall = expected(mean)
+        spread = np.sqrt(expected((mean - overall[:, None, None]) ** 2 + deviation**2))
+        left = np.sqrt(own[:, 0] ** 2 + (slopes[:, 2:] ** 2).sum(axis=1))
+        return np.minimum(exceedance, 1), overall, spread, left / np.maximum(growth, 0.1)
+
+
+def role_of(name: str) -> str:
+    """Return the measure that a column's name gives, or a blank."""
+    label = parse_label(name)
+    if label is None or label.is_sigma:
+        return _ROLES.get(name_key(name), "")
+    return {"PGA": PGA, "PGV": PGV}.get(label.measure, OTHER_MOTION)
+
+
+def _role(surrogate: Surrogate, name: str) -> str:
+    label = parse_label(name)
+    if label and label.unit and find_factor(label.measure, label.unit) != 1:
+        raise InputError(
+            f"'{name}' of {surrogate.name} must be in g, or cm/s for PGV. Train it again on such."
+        )
+    return role_of(name)

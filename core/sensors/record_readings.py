@@ -1,0 +1,69 @@
+"""Accelerograms as sensor readings: the geometric mean of each sensor's horizontal components."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..formats.table import Table
+from ..names import counted, label_of, listed
+from ..shaking.measures import working_unit
+
+_DIRECTION = re.compile(
+    r"[-_. ](NS|EW|UD|UP|N|E|X|Y|Z|H1|H2|[BEH][HN][ENZ12]|000|090|180|270|360)$", re.IGNORECASE
+)
+
+
+class Component(NamedTuple):
+    """`values` are by measure, in its working unit. The place is in the readings' CRS, or NaN."""
+
+    label: str
+    sensor: str
+    event: str
+    place: tuple[float, float]
+    is_usable: bool
+    values: Mapping[str, float]
+
+
+def sensor_in_name(file_name: str) -> str:
+    """Return `S1` for `S1.AT2` or `S1_NS.csv`."""
+    return _DIRECTION.sub("", Path(file_name).stem)
+
+
+def readings_table(name: str, components: Sequence[Component], measures: Sequence[str]) -> Table:
+    sensors: dict[tuple[str, str], list[Component]] = {}
+    for each in components:
+        if each.is_usable:
+            sensors.setdefault((each.sensor, each.event), []).append(each)
+    if not sensors:
+        raise InputError(f"{name} holds no horizontal component at the surface. Add those.")
+    rows = []
+    for (sensor, event), own in sensors.items():
+        if len(own) > 2:
+            raise InputError(
+                f"{name}: sensor {sensor} has {len(own)} horizontal components: "
+                f"{listed([each.label for each in own])}. Give two for each event; a table of id, event and "
+                "record can choose among files."
+            )
+        values = [
+            float(np.exp(np.mean(np.log([each.values[measure] for each in own])))) for measure in measures
+        ]
+        rows.append([sensor, event, *map(label_of, (*own[0].place, *values))])
+    header = ["id", "event", "lon", "lat", *(f"{measure} ({working_unit(measure)})" for measure in measures)]
+    table = Table.from_rows(name, header, enumerate(rows, 1))
+    table.notes.say(
+        f"{name}: {counted(len(rows), 'reading')}, each the geometric mean of a sensor's horizontal "
+        "components."
+    )
+    if single := [sensor for (sensor, _), own in sensors.items() if len(own) == 1]:
+        table.notes.warn(
+            f"{name}: only one horizontal component, which is used as it is, for {listed(single)}."
+        )
+    if unused := [each.label for each in components if not each.is_usable]:
+        table.notes.say(f"Vertical and borehole components are left out: {listed(unused)}.")
+    return table

@@ -1,0 +1,57 @@
+"""Motion on outcropping rock from motion at the surface, by undoing the site term of Boore et al. 2014."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from .coverage import Sites
+from .field import ROCK, ShakingField, ShakingSample
+from .ground_motion import Boore2014, Coefficients, boore_site_term
+from .vs30 import ROCK_VS30, Vs30Map
+
+_HALVINGS = 45
+
+
+def rock_pga(of_pga: Coefficients, surface_pga: Floats, vs30: Floats) -> Floats:
+    """Solve ln surface = ln rock + F(Vs30, rock) by bisection; the right side rises with the rock motion."""
+    low, high = np.full(len(vs30), -3.0), np.full(len(vs30), 8.0)
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        is_above = middle + boore_site_term(of_pga, vs30, surface_pga * np.exp(middle)) > 0
+        low, high = np.where(is_above, low, middle), np.where(is_above, middle, high)
+    return np.where(np.isnan(vs30), np.nan, surface_pga * np.exp(low))
+
+
+@dataclass
+class OnRock(ShakingField):
+    """A surface field whose samples are on rock of Vs30 760 m/s. Their σ is the surface's."""
+
+    ground: Vs30Map = Vs30Map.uniform(ROCK_VS30)  # noqa: RUF009 - it is frozen
+
+    @classmethod
+    def under(cls, surface: ShakingField, ground: Vs30Map) -> OnRock:
+        if "PGA" not in surface.measures:
+            raise InputError(surface.why_missing("PGA"))
+        values = {each.name: getattr(surface, each.name) for each in fields(surface)}
+        return cls(**{**values, "site": ROCK}, ground=ground)
+
+    def sample(self, sites: Sites, measures: Iterable[str]) -> dict[str, ShakingSample]:
+        model, wanted = Boore2014(), list(measures)
+        if lacking := [measure for measure in wanted if measure not in model.coefficients]:
+            raise InputError(f"{lacking[0]} cannot be converted to rock. Give shaking on rock (--site rock).")
+        samples = super().sample(sites, {*wanted, "PGA"})
+        vs30 = np.clip(self.ground.at(sites), *model.vs30s)
+        on_rock = rock_pga(model.coefficients["PGA"], samples["PGA"].median, vs30)
+        return {
+            name: replace(
+                samples[name],
+                median=samples[name].median
+                / np.exp(boore_site_term(model.coefficients[name], vs30, on_rock)),
+            )
+            for name in wanted
+        }

@@ -1,0 +1,1 @@
+"""Gaussian-process surrogates of expensive analyses. Only this package needs scikit-learn."""

@@ -1,0 +1,97 @@
+"""The probit Gaussian-process classifier, by expectation propagation (Rasmussen and Williams 2006, 3.6).
+
+Laplace's approximation is cheaper, but stays unsure of modes that analyses part sharply, and a fragility
+mixture would inherit that doubt.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.linalg import lapack
+from scipy.optimize import minimize
+from scipy.special import ndtr
+
+from ..arrays import Flags, Floats
+from ..feedback import Progress, no_progress
+from ..fitting.newton import ln_cdf_and_slope
+from .kernels import SQUARED_EXPONENTIAL, Kernel
+from .process import Expansion, Process
+
+_USUAL_VARIANCE, _VARIANCE_SPREAD = 10.0, 2.0
+_MOST_STEPS, _MOST_SWEEPS = 15, 100
+# All sites move at once, and would overshoot without it.
+_DAMPING = 0.7
+_SETTLED = 0.01
+# Of the kernel's variance, against the probit's own of 1.
+_TOLERANCE = 1e-4
+_TUNING_FEATURES, _FEATURES = 80, 200
+
+
+class _Sites:
+    """Each label's Gaussian stand-in. They start from where the last kernel left them."""
+
+    def __init__(self, labels: Flags) -> None:
+        self._signs = np.where(labels, 1.0, -1.0)
+        self.precisions, self.pulls = np.zeros((2, len(labels)))
+
+    def settle(self, expansion: Expansion, progress: Progress) -> tuple[float, Floats, Floats]:
+        """Return the log evidence, the latent means, and a root of their covariance, shape (n, features)."""
+        before = np.full(len(self.pulls), np.inf)
+        for _ in range(_MOST_SWEEPS):
+            progress(0)
+            coefficients, factor = expansion.condition(self.precisions, self.pulls)
+            root = expansion.features @ np.tril(lapack.dtrtri(factor, lower=True)[0]).T
+            mean, variance = expansion.features @ coefficients, np.einsum("ij,ij->i", root, root)
+            own_variance = 1 / np.maximum(1 / variance - self.precisions, 1e-12)
+            own_mean = own_variance * (mean / variance - self.pulls)
+            spread = np.sqrt(1 + expansion.left_out + own_variance)
+            score = self._signs * own_mean / spread
+            ln_chance, slope = ln_cdf_and_slope(score)
+            if np.abs(ndtr(score) - before).max() < _SETTLED * _DAMPING / 4:
+                break
+            before = ndtr(score)
+            curvature = slope * (score + slope) / spread**2
+            shrink = 1 - own_variance * curvature
+            self.precisions += _DAMPING * (curvature / shrink - self.precisions)
+            self.pulls += _DAMPING * (
+                (self._signs * slope / spread + own_mean * curvature) / shrink - self.pulls
+            )
+        removed = own_mean**2 / own_variance - mean**2 / variance + np.log(own_variance / variance)
+        evidence = (ln_chance + removed / 2).sum() + self.pulls @ mean / 2 - np.log(factor.diagonal()).sum()
+        return float(evidence), mean, root
+
+
+def tune_classifier(points: Floats, labels: Flags, trend: str, progress: Progress = no_progress) -> Kernel:
+    """Tune a squared-exponential kernel, as in the paper. Labels are too coarse to tell kernels apart."""
+    start, sites = Kernel.usual(SQUARED_EXPONENTIAL, points.shape[1], _USUAL_VARIANCE), _Sites(labels)
+
+    def cost(theta: Floats) -> tuple[float, Floats]:
+        kernel = start.with_theta(theta)
+        covariance = kernel(points, points)
+        evidence, mean, root = sites.settle(
+            Expansion(kernel, trend, points, _TOLERANCE, _TUNING_FEATURES, covariance), progress
+        )
+        # Their equation 5.27.
+        parts = np.column_stack([root * sites.precisions[:, None], sites.pulls - sites.precisions * mean])
+        weights = parts @ parts.T
+        weights[np.diag_indices_from(weights)] -= sites.precisions
+        penalty, slopes = kernel.penalty(_USUAL_VARIANCE, _VARIANCE_SPREAD)
+        return penalty - evidence, slopes - kernel.gradient(points, covariance, weights) / 2
+
+    options = {"maxiter": _MOST_STEPS, "maxls": 4, "ftol": 1e-3}
+    return start.with_theta(
+        minimize(cost, start.theta, jac=True, method="L-BFGS-B", bounds=start.bounds, options=options).x
+    )
+
+
+def classify(
+    points: Floats, labels: Flags, kernel: Kernel, trend: str, progress: Progress = no_progress
+) -> Process:
+    expansion, sites = Expansion(kernel, trend, points, _TOLERANCE, _FEATURES), _Sites(labels)
+    sites.settle(expansion, progress)
+    return expansion.process(sites.precisions, sites.pulls)
+
+
+def chance_of(process: Process, points: Floats, progress: Progress = no_progress) -> Floats:
+    mean, variance = process.predict(points, progress)
+    return ndtr(mean / np.sqrt(1 + variance))

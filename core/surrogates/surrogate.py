@@ -1,0 +1,106 @@
+"""A trained surrogate, in the user's own names and units."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Texts
+from ..damage import Status
+from ..feedback import Notes, Progress, no_progress
+from .layers import Layers, Mixture
+
+_NORMAL_95 = 1.6448536269514722
+
+
+@dataclass(frozen=True)
+class Input:
+    """A column: standardised as (x − `centre`) / `scale`, after a logarithm if `is_log`. Its range is raw."""
+
+    name: str
+    is_log: bool
+    centre: float
+    scale: float
+    lowest: float
+    highest: float
+
+    def standardised(self, values: Floats) -> Floats:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return ((np.log(values) if self.is_log else values) - self.centre) / self.scale
+
+    def raw(self, standardised: Floats) -> Floats:
+        values = self.centre + self.scale * standardised
+        return np.exp(values) if self.is_log else values
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """For n rows. NaN where `status` is not `ok`. `outside` marks rows beyond the training range."""
+
+    status: Texts
+    outside: Flags
+    mixture: Mixture
+
+
+@dataclass
+class Surrogate:
+    """`layers` predict `target`, or its logarithm if `is_log`. Without a classifier, `modes` is one blank.
+
+    `rows`, shape (n, d), are the training inputs. `constants` are inputs that never varied in them.
+    """
+
+    name: str
+    inputs: Sequence[Input]
+    target: str
+    is_log: bool
+    modes: Sequence[str]
+    layers: Layers
+    rows: Floats
+    constants: Mapping[str, float] = field(default_factory=dict)
+    nature: str = ""
+    notes: Notes = field(default_factory=Notes)
+    provenance: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def input_names(self) -> list[str]:
+        return [each.name for each in self.inputs]
+
+    def standardised(self, rows: Floats) -> Floats:
+        return np.column_stack([each.standardised(values) for each, values in zip(self.inputs, rows.T)])
+
+    def in_units(self, values: Floats) -> Floats:
+        """Return values of the layers in the target's own unit."""
+        return np.exp(np.minimum(values, 700)) if self.is_log else values
+
+    def interval(self, mixture: Mixture) -> tuple[Floats, Floats]:
+        """Return the ends of the 90% interval, in the target's unit."""
+        reach = _NORMAL_95 * mixture.deviation
+        return self.in_units(mixture.mean - reach), self.in_units(mixture.mean + reach)
+
+    def is_outside(self, rows: Floats) -> Flags:
+        lowest, highest = np.array([(each.lowest, each.highest) for each in self.inputs]).T
+        slack = 1e-9 * (highest - lowest)
+        return ((rows < lowest - slack) | (rows > highest + slack)).any(axis=1)
+
+    def predict(
+        self, rows: Floats, progress: Progress = no_progress, *, in_every_mode: bool = False
+    ) -> Prediction:
+        """Predict for raw inputs of shape (n, d), NaN where missing."""
+        status = np.full(len(rows), Status.OK, object)
+        for each, values in reversed(list(zip(self.inputs, rows.T))):
+            status[each.is_log & (values <= 0)] = f"{Status.NOT_POSITIVE}: {each.name}"
+            status[~np.isfinite(values)] = f"{Status.NO_INPUT}: {each.name}"
+        is_ok = status == Status.OK
+        known = self.layers.predict(self.standardised(rows[is_ok]), progress, in_every_mode=in_every_mode)
+        return Prediction(status, is_ok & self.is_outside(rows), Mixture.placed([(is_ok, known)], len(rows)))
+
+    def cautions(self) -> Notes:
+        """Return what every user of its predictions should be told."""
+        notes = Notes()
+        notes.say(f"Surrogate: {self.name}, of '{self.target}' from {len(self.rows):,} analyses.")
+        for warning in self.notes.warnings:
+            notes.warn(f"When {self.name} was trained: {warning}")
+        return notes

@@ -1,0 +1,135 @@
+"""Reading isolators from a layer, and the fields of their capacity."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Flags, Floats, nullable
+from ...core.bridges.isolators import (
+    ISOLATOR_SPELLINGS,
+    MODEL_ROLES,
+    Capacities,
+    IsolatorModel,
+    can_derive,
+    described,
+    strain_per_g,
+    suggest_isolator_fields,
+)
+from ...core.damage import ResultField, Status
+from ...core.errors import InputError
+from ...core.names import listed, require_name
+from ..layers.batch import Batch
+from ..layers.features import Features
+from . import inventory
+from .job import Job
+from .surrogates import OUTSIDE_FIELD, differs_from_constants, input_fields
+
+CAPACITY_FIELDS = (
+    ResultField("used_s", float, "Shape factor used"),
+    ResultField("used_lam", float, "Slenderness used"),
+    ResultField("used_p", float, "Load used (MPa)"),
+    ResultField("p_buckle", float, "P(it fails by buckling, not shear)"),
+    ResultField("mode", str, "Likelier mode"),
+    ResultField("pred", float, "Critical shear strain (%)"),
+    ResultField("pred_sd", float, "Its σ (ln)"),
+    ResultField("cr_buckle", float, "Critical strain if it buckles (%)"),
+    ResultField("sd_buckle", float, "Its σ if it buckles (ln)"),
+    ResultField("cr_shear", float, "Critical strain if it tears (%)"),
+    ResultField("sd_shear", float, "Its σ if it tears (ln)"),
+    OUTSIDE_FIELD,
+)
+_REMEDIES = {
+    "shape_factor": "its shape factor (--shape-factor-field), or width_mm and layer_mm",
+    "slenderness": "its slenderness (--slenderness-field), or width_mm and the rubber's height",
+    "load": "its load in MPa (--load-field), or width_mm and force_kn",
+    "height": "its rubber's height (--height-field): rubber_mm, or layers and layer_mm",
+}
+
+
+@dataclass(frozen=True)
+class Devices:
+    """A batch's surrogate inputs, shape (n, d), capacities, `described` values, and strain under 1 g."""
+
+    rows: Floats
+    capacities: Capacities
+    described: Mapping[str, Floats]
+    strain_per_g: Floats
+
+    def columns(self, is_kept: Flags) -> list[list[Any]]:
+        """Return `CAPACITY_FIELDS`, NULL where not kept."""
+        own = self.capacities.mixture
+        by_mode = (
+            each
+            for mean, variance in zip(own.means, own.variances)
+            for each in (np.exp(mean), np.sqrt(variance))
+        )
+        numbers = [
+            nullable(np.where(is_kept, each, np.nan))
+            for each in (own.chances[0], np.exp(own.mean), own.deviation, *by_mode)
+        ]
+        mode, outside = (
+            np.where(own.chances[0] >= 0.5, "buckling", "shear"),
+            self.capacities.outside.astype(int),
+        )
+        return [
+            *(nullable(np.where(is_kept, self.described[role], np.nan)) for role in MODEL_ROLES),
+            numbers[0],
+            np.where(is_kept, mode, None).tolist(),
+            *numbers[1:],
+            np.where(is_kept, outside, None).tolist(),
+        ]
+
+
+class IsolatorReader:
+    def __init__(
+        self, job: Job, model: IsolatorModel, assets: Features, *, needs_height: bool, needs_rule: bool
+    ) -> None:
+        self._job, self._model, names = job, model, assets.fields.names()
+        given = {role: job.text(inventory.field_parameter(role)) for role in ("id", *ISOLATOR_SPELLINGS)}
+        self.fields = {role: require_name(names, name, assets.name) for role, name in given.items() if name}
+        if job.is_set("SUGGEST_FIELDS"):
+            free = [name for name in names if name not in self.fields.values()]
+            own = {role: name for name, role in model.roles.items()}
+            self.fields = {**suggest_isolator_fields(free, own), **self.fields}
+        for role in (*filter(None, model.roles.values()), *["height"] * (needs_height or needs_rule)):
+            if not can_derive(role, list(self.fields)):
+                raise InputError(
+                    f"Each isolator of {assets.name} needs {_REMEDIES[role]}. Its fields are "
+                    f"{listed(names, 30)}."
+                )
+        if needs_rule and "period" not in self.fields and job.number("PERIOD") is None:
+            raise InputError(
+                "Strain from shaking needs the isolated period in s. Give a field (--period-field) or one "
+                "value (--period)."
+            )
+        self._others = input_fields(
+            assets, model.surrogate, [name for name, role in model.roles.items() if not role]
+        )
+        inventory.note_fields(job, assets, {**self.fields, **self._others}, given)
+
+    def read(self, batch: Batch) -> Devices:
+        job, model = self._job, self._model
+
+        def field(role: str) -> Floats:
+            return batch.numbers(self.fields[role]) if role in self.fields else np.full(len(batch), np.nan)
+
+        def filled(role: str) -> Floats:
+            value = job.number(role.upper())
+            return np.where(np.isnan(field(role)), np.nan if value is None else value, field(role))
+
+        values: Mapping[str, Floats] = described(field)
+        rows = np.column_stack(
+            [
+                values[role] if role in MODEL_ROLES else batch.numbers(self._others[name])
+                for name, role in model.roles.items()
+            ]
+        )
+        found = model.capacities(rows, lambda _: job.check_cancelled())
+        found.outside[:] |= (found.status == Status.OK) & differs_from_constants(batch, model.surrogate)
+        return Devices(
+            rows, found, values, strain_per_g(values["height"], filled("period"), filled("damping"))
+        )
