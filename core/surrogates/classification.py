@@ -7,7 +7,7 @@ mixture would inherit that doubt.
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 from scipy.optimize import minimize
 from scipy.special import ndtr
 
@@ -18,7 +18,8 @@ from .kernels import SQUARED_EXPONENTIAL, Kernel
 from .process import Expansion, Process
 
 _USUAL_VARIANCE, _VARIANCE_SPREAD = 10.0, 2.0
-_MOST_STEPS, _MOST_SWEEPS = 15, 100
+# The search needs more steps as it has more dimensions.
+_STEP_LIMITS, _MOST_SWEEPS = (8, 15), 100
 # All sites move at once, and would overshoot without it.
 _DAMPING = 0.7
 _SETTLED = 0.01
@@ -40,7 +41,7 @@ class _Sites:
         for _ in range(_MOST_SWEEPS):
             progress(0)
             coefficients, factor = expansion.condition(self.precisions, self.pulls)
-            root = expansion.features @ np.tril(lapack.dtrtri(factor, lower=True)[0]).T
+            root = blas.dtrmm(1.0, lapack.dtrtri(factor, lower=True)[0], expansion.features.T, lower=True).T
             mean, variance = expansion.features @ coefficients, np.einsum("ij,ij->i", root, root)
             own_variance = 1 / np.maximum(1 / variance - self.precisions, 1e-12)
             own_mean = own_variance * (mean / variance - self.pulls)
@@ -78,7 +79,7 @@ def tune_classifier(points: Floats, labels: Flags, trend: str, progress: Progres
         penalty, slopes = kernel.penalty(_USUAL_VARIANCE, _VARIANCE_SPREAD)
         return penalty - evidence, slopes - kernel.gradient(points, covariance, weights) / 2
 
-    options = {"maxiter": _MOST_STEPS, "maxls": 4, "ftol": 1e-3}
+    options = {"maxiter": int(np.clip(2 * len(start.theta), *_STEP_LIMITS)), "maxls": 4, "ftol": 1e-3}
     return start.with_theta(
         minimize(cost, start.theta, jac=True, method="L-BFGS-B", bounds=start.bounds, options=options).x
     )

@@ -38,13 +38,15 @@ class Kernel:
         # Imported here, so that the plugin loads without scikit-learn.
         from sklearn.gaussian_process.kernels import RBF, Matern
 
+        # Given one set of points, scikit-learn computes only half of the matrix.
+        other = None if second is first else second
         if self.name == GAMMA_EXPONENTIAL:
             # scikit-learn has none.
             values = np.exp(-(cdist(first / self.lengths, second / self.lengths) ** self.gamma))
         elif self.name == SQUARED_EXPONENTIAL:
-            values = RBF(self.lengths)(first, second)
+            values = RBF(self.lengths)(first, other)
         else:
-            values = Matern(self.lengths, nu=1.5 if self.name == MATERN else 0.5)(first, second)
+            values = Matern(self.lengths, nu=1.5 if self.name == MATERN else 0.5)(first, other)
         values *= self.variance
         return values
 

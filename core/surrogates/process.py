@@ -84,7 +84,8 @@ class Expansion:
     ) -> None:
         self._kernel, self._trend, candidates = kernel, trend, points[:_CANDIDATE_ROWS]
         covariance = kernel(candidates, candidates) if covariance is None else covariance
-        factor, pivots, rank, _ = lapack.dpstrf(covariance, tol=tolerance * kernel.variance, lower=True)
+        # Its transpose is the same, and is in LAPACK's order.
+        factor, pivots, rank, _ = lapack.dpstrf(covariance.T, tol=tolerance * kernel.variance, lower=True)
         rank = min(rank, most or (EXACT_ROWS if len(points) <= EXACT_ROWS else _SPARSE_ROWS))
         self._centres, columns = candidates[pivots[:rank] - 1], np.tril(factor[:, :rank])
         self._factor = columns[:rank]
