@@ -12,11 +12,12 @@ from scipy.special import ndtr
 from ..arrays import Flags, Floats, Texts
 from ..errors import InputError
 from ..feedback import Progress, no_progress
-from ..names import find_name, listed, require_name
+from ..names import find_name, listed, name_key, require_name
 from ..roles import suggest_fields
 from ..shaking.measures import STANDARD_GRAVITY
 from ..surrogates.layers import Mixture
 from ..surrogates.surrogate import Surrogate
+from ..units import FORCE, LENGTH, PER_CENT, PRESSURE, unit_in_name
 
 SHAPE, SLENDERNESS, LOAD = "shape_factor", "slenderness", "load"
 # Lengths are in mm, the load in MPa, the force in kN, the period in s and the damping in per cent.
@@ -31,6 +32,12 @@ ISOLATOR_SPELLINGS = {
     "force": ("force_kn", "load_kn", "axial_load_kn", "axial_kn"),
     "period": ("period_s", "period"),
     "damping": ("damping_pct", "damping"),
+}
+ISOLATOR_UNITS = {
+    LOAD: PRESSURE,
+    "force": FORCE,
+    "damping": PER_CENT,
+    **dict.fromkeys(("width", "layer", "height"), LENGTH),
 }
 MODEL_ROLES = (SHAPE, SLENDERNESS, LOAD)
 # Any real critical strain is under this as a ratio, and over it in per cent.
@@ -64,7 +71,12 @@ class IsolatorModel:
                 f"{surrogate.name} is no model of isolators. Train one on the logarithm of the critical "
                 "strain, with buckling and shear as its two modes (--mode-field)."
             )
-        named = [mode for mode in modes if "buckl" in mode.casefold()]
+        if unit_in_name(surrogate.target) in LENGTH:
+            raise InputError(
+                f"'{surrogate.target}' of {surrogate.name} is a length. Train it again on the critical "
+                "shear strain."
+            )
+        named = [mode for mode in modes if name_key(mode).startswith("buckl")]
         if buckling:
             named = [require_name(modes, buckling, surrogate.name, "mode")]
         elif sorted(mode.lstrip("+") for mode in modes) == ["-1", "1"]:
@@ -74,6 +86,7 @@ class IsolatorModel:
             raise InputError(
                 f"Say which of the modes {listed(modes)} of {surrogate.name} is buckling (--buckling-mode)."
             )
+        self.buckling = named[0]
         self._order = [modes.index(named[0]), 1 - modes.index(named[0])]
         self.is_ratio = bool(max(each.centre for each in surrogate.layers.regressors) < np.log(_RATIO_BELOW))
         found = {find_name(surrogate.input_names, ISOLATOR_SPELLINGS[role]): role for role in MODEL_ROLES}
@@ -133,6 +146,14 @@ def described(field: Callable[[str], Floats]) -> Mapping[str, Floats]:
         SLENDERNESS: slenderness,
         LOAD: either(LOAD, 1000 * field("force") / width**2),
         "height": _within(np.where(np.isnan(height), slenderness * width, height), _PLAUSIBLE_HEIGHT_MM),
+    }
+
+
+def contradictions(field: Callable[[str], Floats]) -> dict[str, int]:
+    """Count the devices whose shape factor, slenderness or load is over 10% from what their sizes give."""
+    derived = described(lambda role: field(role) * np.nan if role in MODEL_ROLES else field(role))
+    return {
+        role: int((np.abs(field(role) - derived[role]) > 0.1 * derived[role]).sum()) for role in MODEL_ROLES
     }
 
 

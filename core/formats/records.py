@@ -168,8 +168,14 @@ def _even_step(name: str, times: Floats, row_numbers: list[int]) -> float:
 
 def _factor(name: str, titles: list[str], unit: str) -> float:
     """A title such as `acc (cm/s2)` or `accel_g` states the unit."""
-    words = re.findall(r"[(\[]([^)\]]+)[)\]]|acc[a-z]*_([\w/]+)", " ".join(titles), re.IGNORECASE)
+    # A header's peak value can be in another unit than the samples.
+    text = re.sub(r"(pga|peak|max)[^(\[\n]*[(\[][^)\]]+[)\]]", "", "\n".join(titles), flags=re.IGNORECASE)
+    words = re.findall(r"[(\[]([^)\]]+)[)\]]|acc[a-z]*_([\w/]+)", text, re.IGNORECASE)
     stated = [each for pair in words for each in pair if find_factor("PGA", each)]
+    if len({find_factor("PGA", each) for each in stated}) > 1:
+        raise InputError(
+            f"The header of {name} names several units: {', '.join(stated)}. Leave only that of the samples."
+        )
     if not stated and not unit:
         raise InputError(f"{name} does not state its unit. Give the unit (--unit): g, m/s2, cm/s2 or in/s2.")
     factor = unit_factor("PGA", stated[0] if stated else unit, "The unit (--unit)")

@@ -36,8 +36,8 @@ _SAME_BUILDING_KM = 0.2
 class Tally:
     """Gathers the parts of one run."""
 
-    def __init__(self, matcher: Matcher, shaking: ShakingField) -> None:
-        self._matcher = matcher
+    def __init__(self, matcher: Matcher, shaking: ShakingField, further_measures: Sequence[str] = ()) -> None:
+        self._matcher, self._further_measures = matcher, further_measures
         self._shaking = shaking
         self.statuses: Counter[str] = Counter()
         self.used: Counter[Match] = Counter()
@@ -57,7 +57,9 @@ class Tally:
 
     @property
     def measures(self) -> list[str]:
-        return sorted({measure for match in self.used for measure in match.measures})
+        return sorted(
+            {measure for match in self.used for measure in (*match.measures, *self._further_measures)}
+        )
 
     def add(self, part: Assessment, sites: Sites, ids: Sequence[Any], counts: Floats | None = None) -> None:
         """Count a part. `counts`, shape (n,), is how many buildings each feature stands for."""

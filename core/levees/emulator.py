@@ -17,6 +17,7 @@ from ..names import listed, name_key
 from ..shaking.field import ShakingSample
 from ..shaking.measures import HARMONIC_FACTOR, STANDARD_GRAVITY, find_factor, parse_label
 from ..surrogates.surrogate import Surrogate
+from ..units import LENGTH, unit_in_name
 from .levels import THRESHOLDS
 
 PGA, PGV, PERIOD, FREQUENCY, OTHER_MOTION = "pga", "pgv", "tva", "inv_tva", "other"
@@ -61,7 +62,12 @@ class Emulator:
     def __init__(self, surrogate: Surrogate, *, is_ratio: bool = False) -> None:
         self.surrogate, self._ln_scale = surrogate, math.log(100) * is_ratio
         self.roles = [_role(surrogate, name) for name in surrogate.input_names]
-        if PGA not in self.roles or not surrogate.is_log:
+        if not surrogate.is_log:
+            raise InputError(
+                f"{surrogate.name} does not model the settlement's logarithm. Train it again without "
+                "--logarithms."
+            )
+        if PGA not in self.roles:
             raise InputError(
                 f"{surrogate.name} is no model of levees; its inputs are {listed(surrogate.input_names)}. "
                 "Train one on pga, inv_tva and arias, with the logarithm of the settlement as its target."
@@ -73,7 +79,7 @@ class Emulator:
             raise InputError(
                 f"The measures in {surrogate.name} must be above 0, with PGA in g. Train it again on such."
             )
-        if surrogate.target.casefold().endswith(("_m", "_cm", "_mm", "(m)", "(cm)", "(mm)")):
+        if unit_in_name(surrogate.target) in LENGTH:
             raise InputError(
                 f"'{surrogate.target}' of {surrogate.name} is a length. Train it again on the settlement in "
                 "per cent of the height of the embankment and its foundation."
@@ -112,7 +118,7 @@ class Emulator:
         own: Mapping[int, Floats],
         progress: Progress = no_progress,
     ) -> Settlements:
-        """Measures must be above 0. `own` gives inputs by index: each property, and any exact measure."""
+        """Measures must be above 0. `own` gives inputs by index: each property, and any measure's median."""
         centre, loadings = self._inputs(pga, pgv, own)
         parts = []
         for start in range(0, len(centre), _BLOCK):
@@ -143,6 +149,10 @@ class Emulator:
             table[:, :, index] = (
                 np.outer(np.log(own[index]), np.eye(width)[0]) if index in own else by_role[self.roles[index]]
             )
+        if given := [index for index in known if index in own]:
+            # Such a measure has no σ of its own, and errs along with the peaks.
+            peaks = [index for index in known if index not in own]
+            table[:, 1:, given] = table[:, 1:, peaks] @ self.relation(peaks, given)[0][1:]
         if derived:
             coefficients, root = self.relation(known, derived)
             found = table[:, :, known] @ coefficients[1:]

@@ -35,6 +35,19 @@ def sensor_in_name(file_name: str) -> str:
     return _DIRECTION.sub("", Path(file_name).stem)
 
 
+def _heading(label: str) -> str:
+    """Return the last direction that a file's name gives, or a blank."""
+    parts = re.findall(r"[-_. ][^-_. ,]+", label)
+    return next(
+        (
+            part[1:].upper()
+            for part in reversed(parts)
+            if _DIRECTION.fullmatch(part.rstrip("12") if part[1:3].upper() in ("NS", "EW") else part)
+        ),
+        "",
+    )
+
+
 def readings_table(name: str, components: Sequence[Component], measures: Sequence[str]) -> Table:
     sensors: dict[tuple[str, str], list[Component]] = {}
     for each in components:
@@ -49,6 +62,13 @@ def readings_table(name: str, components: Sequence[Component], measures: Sequenc
                 f"{name}: sensor {sensor} has {len(own)} horizontal components: "
                 f"{listed([each.label for each in own])}. Give two for each event; a table of id, event and "
                 "record can choose among files."
+            )
+        if len(own) == 2 and (
+            own[0].label == own[1].label or _heading(own[0].label) == _heading(own[1].label) != ""
+        ):
+            raise InputError(
+                f"{name}: {own[0].label} and {own[1].label} of sensor {sensor} are in one direction, and so "
+                "no pair. Give each earthquake its own folder, or a table of id, event and record."
             )
         values = [
             float(np.exp(np.mean(np.log([each.values[measure] for each in own])))) for measure in measures

@@ -40,6 +40,11 @@ class OnRock(ShakingField):
         values = {each.name: getattr(surface, each.name) for each in fields(surface)}
         return cls(**{**values, "site": ROCK}, ground=ground)
 
+    def gains(self, sites: Sites) -> Floats:
+        """Return PGA on rock over that at the surface, shape (n,). Yielding ground puts it above 1."""
+        surface = super().sample(sites, ["PGA"])["PGA"].median
+        return self.sample(sites, ["PGA"])["PGA"].median / np.where(surface > 0, surface, np.nan)
+
     def sample(self, sites: Sites, measures: Iterable[str]) -> dict[str, ShakingSample]:
         model, wanted = Boore2014(), list(measures)
         if lacking := [measure for measure in wanted if measure not in model.coefficients]:

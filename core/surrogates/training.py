@@ -23,6 +23,7 @@ from .validation import COVERAGE, Folds, Scores, folds_of, held_out, in_true_mod
 _SUGGESTED, _CANDIDATES = 10, 2000
 # Unless a single layer errs by this much more than two, the prediction is the average of both.
 _CLEAR_GAIN = 1.1
+_WILD = 5
 _POOR_Q2, _POOR_COVERAGE = 0.5, 0.8
 
 
@@ -111,7 +112,7 @@ def _train(prepared: Prepared, recipe: Recipe, candidates: Floats | None, progre
         prepared.rows,
         prepared.constants,
         prepared.nature,
-        _summary(prepared, recipe, scores),
+        _summary(prepared, recipe, scores, predicted),
     )
     fitted = score(sample, layers.predict(sample.points, poll))
     suggested, doubts = _next_analyses(surrogate, candidates)
@@ -183,7 +184,7 @@ def _next_analyses(surrogate: Surrogate, candidates: Floats | None) -> tuple[Flo
     return candidates[chosen], np.sqrt(doubts[chosen])
 
 
-def _summary(prepared: Prepared, recipe: Recipe, scores: Scores) -> Notes:
+def _summary(prepared: Prepared, recipe: Recipe, scores: Scores, predicted: Mixture) -> Notes:
     notes = Notes()
     notes.extend(prepared.notes)
     logged = [each.name for each in prepared.inputs if each.is_log] + [prepared.target] * prepared.is_log
@@ -196,6 +197,17 @@ def _summary(prepared: Prepared, recipe: Recipe, scores: Scores) -> Notes:
         f"Cross-validated on {len(prepared.sample):,} rows: Q² {scores.q2:.3f}, RMSE {scores.rmse:.3g}, and "
         f"{scores.coverage:.0%} within the {COVERAGE:.0%} intervals{modes}."
     )
+    errors = np.abs(predicted.mean - prepared.sample.values)
+    if len(
+        wild := np.flatnonzero(
+            (errors > _WILD * predicted.deviation) & (errors > _WILD / 2 * prepared.sample.values.std())
+        )
+    ):
+        rows = [f"({', '.join(f'{value:g}' for value in row)})" for row in prepared.rows[wild]]
+        notes.warn(
+            f"The other analyses are far from explaining those with the inputs {listed(rows, 4)}. Check "
+            "them for a wrong unit, or a code for a failed run."
+        )
     if scores.q2 < _POOR_Q2:
         notes.warn(
             f"The inputs explain little of '{prepared.target}' (Q² {scores.q2:.2f}). Add inputs or analyses."

@@ -20,6 +20,7 @@ from ...core.record import ISOLATORS, DamageRecord
 from ...core.shaking.coverage import OwnValues, Sites, Uniform
 from ...core.shaking.field import Channel, MeasureSource, ShakingField
 from ...core.shaking.measures import DISPLACEMENT, STRAIN
+from ...core.units import LENGTH, PER_CENT, unit_of
 from ..compat import tr
 from ..layers.batch import Batch
 from ..layers.features import Features
@@ -39,7 +40,7 @@ _DEMAND_FIELDS = (
     ResultField("strain_sd", float, "Its σ (ln)"),
     ResultField("beta", float, "β of failure, given the shaking"),
 )
-_OWN_DEMANDS = {"DEMAND_FIELD": (STRAIN, "%"), "DISPLACEMENT_FIELD": (DISPLACEMENT, "mm")}
+_OWN_DEMANDS = {"DEMAND_FIELD": (STRAIN, PER_CENT), "DISPLACEMENT_FIELD": (DISPLACEMENT, LENGTH)}
 _RULE_MEASURE = "SA(1.0)"
 
 
@@ -182,9 +183,11 @@ class _OfIsolators(Assessor):
         if job.text("SIGMA_FIELD"):
             sigma = Channel(OwnValues(), require_name(names, job.text("SIGMA_FIELD"), assets.name))
         median = Channel(OwnValues(), require_name(names, job.text(self._own), assets.name))
+        units = _OWN_DEMANDS[self._own][1]
+        unit = unit_of(median.column, units, job.text("UNIT"))
         field = ShakingField(
             f"its '{median.column}'",
-            {self._measure: MeasureSource(median, _OWN_DEMANDS[self._own][1], 1.0, sigma)},
+            {self._measure: MeasureSource(median, unit, units[unit], sigma)},
         )
         return field.without_sigma() if job.is_set("IGNORE_SIGMA") else field
 
@@ -263,7 +266,7 @@ class _OfIsolators(Assessor):
         job, surrogate = self._job, self._model.surrogate
         job.notes.say(
             f"'{surrogate.target}' is read as {'a ratio' if self._model.is_ratio else 'per cent'}. Strains "
-            "are written in per cent."
+            f"are written in per cent. The mode '{self._model.buckling}' is taken as buckling."
         )
         if not job.number("CAPACITY_BETA"):
             job.notes.say(

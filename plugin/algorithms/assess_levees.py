@@ -46,6 +46,7 @@ from .surrogates import (
 )
 
 PER_CENT, RATIO = "percent", "ratio"
+_STEEP_GAIN = 1.5
 _SETTLEMENT_FIELDS = (
     ResultField("pred", float, "Median crest settlement (% of height)"),
     ResultField("pred_sd", float, "Its σ (ln), with the shaking's"),
@@ -146,7 +147,7 @@ class _OfLevees(Assessor):
             or assets.geometry_type != QgsWkbTypes.GeometryType.LineGeometry
         ):
             return assets
-        if set(SEGMENT_FIELDS) <= set(assets.fields.names()):
+        if {*SEGMENT_FIELDS, "frag_id"} <= set(assets.fields.names()):
             self._job.notes.say(f"{assets.name} is already cut into segments, and is not cut again.")
             return assets
         self._job.notes.say(f"Lines are cut into segments of up to {length:g} m. Each counts as a feature.")
@@ -207,6 +208,11 @@ class _OfLevees(Assessor):
         coverage, column = shaking.ground.channel
         if isinstance(coverage, OwnValues):
             sites = replace(sites, values={**sites.values, column: batch.numbers(column)})
+        if (shaking.gains(sites) > _STEEP_GAIN).any():
+            self._job.notes.warn(
+                "On soft ground, only a far stronger motion on rock explains this shaking, so the "
+                "conversion is very uncertain. Give shaking on rock if you can."
+            )
         lacks = np.isnan(shaking.ground.at(sites)) & shaking.coverage.locate(sites).inside
         return sites, first_fault(batch.places.status, np.where(lacks, Status.NO_VS30, Status.OK))
 
@@ -247,13 +253,19 @@ class _ByEmulator(_OfLevees):
         ]
         fields = input_fields(assets, self._surrogate, own)
         self._own = {self._surrogate.input_names.index(name): field for name, field in fields.items()}
-        if fields:
-            self._job.notes.say(f"Taken from the levees' own fields: {listed(fields)}.")
         return super().choose_fields(assets)
 
     def shaking(self, job: Job, assets: Features, progress: Progress) -> ShakingField:
         shaking, emulator = super().shaking(job, assets, progress), self._emulator
         self._has_pgv = emulator.takes_pgv and "PGV" in shaking.measures
+        self.further_measures = ["PGV"] * self._has_pgv
+        for index in [index for index in self._own if emulator.roles[index] and isinstance(shaking, OnRock)]:
+            job.notes.warn(
+                f"The levees' '{self._own.pop(index)}' is not used: it would be at the surface too, and "
+                "cannot be converted to rock."
+            )
+        if self._own:
+            job.notes.say(f"Taken from the levees' own fields: {listed(self._own.values())}.")
         known, derived = emulator.known_inputs(self._own, self._has_pgv)
         names, (coefficients, root) = self._surrogate.input_names, emulator.relation(known, derived)
         if self._has_pgv:
@@ -263,9 +275,9 @@ class _ByEmulator(_OfLevees):
         for index, (intercept, *slopes), loadings in zip(derived, coefficients.T, root):
             terms = "".join(f" {slope:+.2f} ln {names[each]}" for slope, each in zip(slopes, known))
             job.notes.warn(
-                f"The shaking has no {names[index]}, so it follows the surrogate's own records: ln "
-                f"{names[index]} = {intercept:.2f}{terms}, with σ {np.linalg.norm(loadings):.2f}. A much "
-                "longer earthquake than theirs settles more."
+                f"No field of the levees gives {names[index]} on rock, so it follows the surrogate's own "
+                f"records: ln {names[index]} = {intercept:.2f}{terms}, with σ "
+                f"{np.linalg.norm(loadings):.2f}. A much longer earthquake than theirs settles more."
             )
         return shaking
 

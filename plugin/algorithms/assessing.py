@@ -38,6 +38,8 @@ class Assessor(ABC):
 
     matcher: Matcher
     further: Sequence[ResultField] = ()
+    # Measures that it takes besides its curves'.
+    further_measures: Sequence[str] = ()
 
     def features(self, assets: Features) -> Features:
         """Return what is assessed in place of the assets."""
@@ -103,7 +105,7 @@ class Assessing(Algorithm):
         layout = ResultLayout(assets, added, job.notes)
         job.tell()
 
-        tally, long_count = Tally(matcher, shaking), 0
+        tally, long_count = Tally(matcher, shaking, assessor.further_measures), 0
         with contextlib.ExitStack() as stack:
             # The writer styles its layer after the block, by when the record exists.
             writer = stack.enter_context(

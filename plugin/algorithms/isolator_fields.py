@@ -11,10 +11,13 @@ import numpy as np
 from ...core.arrays import Flags, Floats, nullable
 from ...core.bridges.isolators import (
     ISOLATOR_SPELLINGS,
+    ISOLATOR_UNITS,
+    LOAD,
     MODEL_ROLES,
     Capacities,
     IsolatorModel,
     can_derive,
+    contradictions,
     described,
     strain_per_g,
     suggest_isolator_fields,
@@ -22,6 +25,7 @@ from ...core.bridges.isolators import (
 from ...core.damage import ResultField, Status
 from ...core.errors import InputError
 from ...core.names import listed, require_name
+from ...core.units import unit_of
 from ..layers.batch import Batch
 from ..layers.features import Features
 from . import inventory
@@ -94,7 +98,15 @@ class IsolatorReader:
         if job.is_set("SUGGEST_FIELDS"):
             free = [name for name in names if name not in self.fields.values()]
             own = {role: name for name, role in model.roles.items()}
-            self.fields = {**suggest_isolator_fields(free, own), **self.fields}
+            suggested = suggest_isolator_fields(free, own)
+            if "force" in self.fields:
+                suggested.pop(LOAD, None)
+            self.fields = {**suggested, **self.fields}
+        self._factors = {}
+        for role, units in ISOLATOR_UNITS.items():
+            if role in self.fields and (factor := units[unit := unit_of(self.fields[role], units)]) != 1:
+                self._factors[role] = factor
+                job.notes.say(f"'{self.fields[role]}' is converted from {unit}.")
         for role in (*filter(None, model.roles.values()), *["height"] * (needs_height or needs_rule)):
             if not can_derive(role, list(self.fields)):
                 raise InputError(
@@ -115,13 +127,21 @@ class IsolatorReader:
         job, model = self._job, self._model
 
         def field(role: str) -> Floats:
-            return batch.numbers(self.fields[role]) if role in self.fields else np.full(len(batch), np.nan)
+            if role not in self.fields:
+                return np.full(len(batch), np.nan)
+            return batch.numbers(self.fields[role]) * self._factors.get(role, 1)
 
         def filled(role: str) -> Floats:
             value = job.number(role.upper())
             return np.where(np.isnan(field(role)), np.nan if value is None else value, field(role))
 
         values: Mapping[str, Floats] = described(field)
+        for role, count in contradictions(field).items():
+            if count:
+                job.notes.warn(
+                    f"For some isolators, '{self.fields[role]}' is over 10% from what their sizes and force "
+                    "give. It is used; clear it to use those."
+                )
         rows = np.column_stack(
             [
                 values[role] if role in MODEL_ROLES else batch.numbers(self._others[name])

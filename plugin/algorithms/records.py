@@ -87,6 +87,7 @@ class MeasureRecords(Algorithm):
             record = measuring.baseline_corrected(given) if job.is_set("BASELINE") else given
             record = measuring.band_passed(record) if job.is_set("BANDPASS") else record
             lon, lat = (None if np.isnan(each) else each for each in record.place)
+            measures = measuring.measures_of(record)
             rows.append(
                 {
                     "file": record.name,
@@ -96,7 +97,8 @@ class MeasureRecords(Algorithm):
                     "lon": lon,
                     "lat": lat,
                     "dt": record.time_step,
-                    **measuring.measures_of(record),
+                    **measures,
+                    "inv_tva": 1 / measures["tva"],
                     **dict(zip(periods, measuring.spectrum(record, list(periods.values())))),
                 }
             )
@@ -104,7 +106,7 @@ class MeasureRecords(Algorithm):
             strong += [record.label] * (record.pga > _IMPLAUSIBLE_PGA)
         job.notes.say(
             f"Measured {counted(len(rows), 'component')}: accelerations in g, pgv in cm/s, arias in m/s, "
-            "the rest in s."
+            "inv_tva in 1/s, the rest in s."
         )
         if drifting:
             job.notes.warn(

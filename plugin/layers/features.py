@@ -13,6 +13,7 @@ from qgis.core import (
     QgsCoordinateTransformContext,
     QgsFields,
     QgsGeometry,
+    QgsLayerMetadata,
     QgsWkbTypes,
 )
 
@@ -47,7 +48,7 @@ class Features(ABC):
     promises_count = False
 
     def __init__(self, context: QgsCoordinateTransformContext) -> None:
-        self.notes = Notes()
+        self.notes, self.metadata = Notes(), QgsLayerMetadata()
         self.context = context
         self._coordinates: tuple[str, str] | None = None
         self._wkt: str | None = None
@@ -59,6 +60,11 @@ class Features(ABC):
     @property
     def is_spatial(self) -> bool:
         return self.wkb_type != QgsWkbTypes.Type.NoGeometry
+
+    @property
+    def wkt_field(self) -> str | None:
+        """The field that the geometry was read from, if it was."""
+        return self._wkt
 
     @property
     def geometry_type(self) -> Any:

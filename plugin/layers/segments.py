@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsFields, QgsGeometry, QgsWkbTypes
+from qgis.core import QgsField, QgsFields, QgsGeometry, QgsWkbTypes
 
 from ...core.errors import InputError
 from ...core.feedback import Progress, no_progress
@@ -40,9 +40,16 @@ class Segments(Features):
             -1,
         )
         self.wkb_type = QgsWkbTypes.multiType(QgsWkbTypes.linearType(lines.wkb_type))
-        self.fields = QgsFields(lines.fields)
+        self.fields = QgsFields()
+        for field in map(QgsField, lines.fields):
+            if field.name().lower() in SEGMENT_FIELDS:
+                self.notes.warn(
+                    f"The field '{field.name()}' is kept as 'in_{field.name()}', since its name is taken."
+                )
+                field.setName(unused_name(f"in_{field.name()}", lines.fields.names()))
+            self.fields.append(field)
         for name, kind in SEGMENT_FIELDS.items():
-            self.fields.append(make_field(unused_name(name, self.fields.names()), kind))
+            self.fields.append(make_field(name, kind))
         self._to_degrees = transform_between(lines.crs, wgs84(), lines.context, lines.name)
         self._progress: Progress = no_progress
         self._done = 0.0
@@ -69,7 +76,14 @@ class Segments(Features):
                         *([values[owner] for owner in owners] for values in batch.columns.values()),
                         *added,
                     ]
-                    yield Batch(dict(zip(self.fields.names(), columns)), wkbs)
+                    named = dict(zip(self.fields.names(), columns))
+                    if field := self._lines.wkt_field:
+                        # A table is placed by it, and would put every segment on the whole levee.
+                        named[field] = [
+                            geometry_of(each).asWkt() if each else text
+                            for each, text in zip(wkbs, named[field])
+                        ]
+                    yield Batch(named, wkbs)
                     owners, pieces = [], []
 
     def _pieces(self, wkb: bytes | None, room: int) -> Iterator[Piece]:

@@ -318,3 +318,44 @@ def test_more_records_leave_the_emulators_own_error(levee_model):
             fit_counts(Counts(["a"], np.zeros(400, int), part[:, 0], np.ones(400), chances)).ln_median[0, 0]
         )
     assert np.sqrt(own[0][1]) == pytest.approx(np.std(medians), rel=0.2)
+
+
+def test_an_isolators_units_are_read_from_its_fields_names(isolator_model, tmp_path):
+    given = {"model": isolator_model, "sigma": 0.3}
+    clean = run("assess-isolators", **given, assets=bearings(tmp_path), displacement_field="sway").rows[0]
+    header = "width_mm,layer_mm,layers,load_mpa,dead (kips),sway_cm,sway"
+    given["assets"] = write(tmp_path / "us.csv", header, f"600,10,18,9,{720 / 4.448222},54,54")
+    for demand in ({"displacement_field": "sway_cm"}, {"displacement_field": "sway", "unit": "cm"}):
+        found = run("assess-isolators", **given, **demand, force_field="dead (kips)").rows[0]
+        assert (found["used_p"], found["pe_ds1"]) == pytest.approx((2, clean["pe_ds1"]))
+    assert "in cm, not mm" in refusal("assess-isolators", **given, displacement_field="sway_cm", unit="mm")
+    assert (
+        "over 10%"
+        in run("assess-isolators", **given, force_field="dead (kips)", load_field="load_mpa").warnings
+    )
+
+
+def test_a_table_of_segments_places_each_and_keeps_the_users_chainage(tmp_path):
+    table = write(tmp_path / "l.csv", "segment,from_m,to_m,wkt", f'7,1000,1333,"{LINE}"')
+    given = {"shaking": "0.3", "imt": "PGA", "unit": "g"}
+    produce("assess-levees", assets=table, **given, output=tmp_path / "once.csv")
+    rows = run("assess-levees", assets=tmp_path / "once.csv", **given).rows
+    assert [(row["segment"], row["in_from_m"]) for row in rows] == [(k, 1000) for k in (1, 2, 3, 4)]
+    assert len({row["wkt"] for row in rows}) == 4
+
+
+def test_a_levees_own_arias_errs_with_the_peaks_and_is_never_taken_from_the_surface(levee_model, tmp_path):
+    def settled(columns, **site):
+        table = write(
+            tmp_path / "l.csv",
+            *(",".join(row[:columns]) for row in (("pga", "vs30", "arias"), ("0.2", "300", "0.4"))),
+        )
+        return run(
+            "assess-levees", assets=table, model=levee_model, im_field="pga", unit="g", sigma=0.5, **site
+        )
+
+    own, derived = (settled(columns, site="rock").rows[0] for columns in (3, 2))
+    assert own["pred"] != pytest.approx(derived["pred"], rel=0.02)
+    assert own["pred_sd"] > 0.75 * derived["pred_sd"]
+    own, derived = (settled(columns, site="surface") for columns in (3, 2))
+    assert own.rows[0]["pred"] == derived.rows[0]["pred"] and "'arias' is not used" in own.warnings

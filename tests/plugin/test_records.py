@@ -7,6 +7,7 @@ from samples import write
 
 from shakewise.core.errors import InputError
 from shakewise.core.formats.records import read_records
+from shakewise.core.sensors.record_readings import Component, readings_table
 
 pytestmark = pytest.mark.usefixtures("project")
 TIME = np.arange(0, 40, 0.005)
@@ -116,3 +117,17 @@ def test_records_serve_as_readings_in_each_of_three_forms(tmp_path):
         sigma=0.6,
     )
     assert 0.18 < updated.rows[0]["im"] < updated.rows[3]["im"] < 0.31
+
+
+def test_a_peak_in_the_header_does_not_set_the_unit(tmp_path):
+    samples = [f"{t:.3f} {a:.6f}" for t, a in zip(TIME, 9.80665 * WAVE)]
+    [record] = read_records(write(tmp_path / "r.txt", "PGA (g) 1.0", "time(s) acc(m/sec/sec)", *samples))
+    assert record.pga == pytest.approx(1)
+    with pytest.raises(InputError, match="several units"):
+        read_records(write(tmp_path / "r.txt", "Scale (g)", "time(s) acc(gal)", *samples))
+
+
+def test_two_records_in_one_direction_are_no_pair():
+    pair = [Component(f"A{day}.EW", "A", "", (0, 0), True, {"PGA": 0.1 * day}) for day in (1, 2)]
+    with pytest.raises(InputError, match="one direction"):
+        readings_table("folder", pair, ["PGA"])
