@@ -189,7 +189,27 @@ def curve_fields(states: Sequence[str], *, before: bool = False) -> list[ResultF
     ]
 
 
-_LEARNT_NAME = re.compile(r"(med|lo|hi|was|wlo|whi)_ds\d+|(was_)?beta|d_ln_med|d_mean_ds|seen")
+CONSEQUENCE_FIELDS = (
+    ResultField("loss_ratio", float, "Expected repair cost, as a share of the value"),
+    ResultField("cost_mean", float, "Expected repair cost"),
+    ResultField("days_mean", float, "Expected repair days"),
+    ResultField("p_unusable", float, "P(unusable)"),
+    ResultField("people_out", float, "Expected occupants of unusable buildings"),
+    ResultField("injured", float, "Expected injured"),
+    ResultField("fatalities", float, "Expected deaths"),
+    ResultField("homeless", float, "Expected displaced people"),
+    ResultField("collapsed", float, "Expected collapsed buildings"),
+    ResultField("non_oper", float, "Expected buildings out of operation"),
+)
+
+
+def earlier_consequence_names(field_names: Sequence[str]) -> list[str]:
+    ours = {field.name for field in CONSEQUENCE_FIELDS}
+    found = [name for name in field_names if name.lower() in ours]
+    return found if {"p_unusable", "people_out"} <= {name.lower() for name in found} else []
+
+
+_LEARNT_NAME = re.compile(r"(med|lo|hi|was|wlo|whi)_ds\d+|(was_)?beta|d_ln_med|d_mean_ds|ds_shared|seen")
 _BRIDGE_NAME = re.compile(r"k_(skew|3d|shape)|func_d\d+|p_closed|(lanes|speed|days)_mean|days_p90|governing")
 _SURROGATE_NAME = re.compile(
     r"pred(_sd)?|mode|outside|beta|p_buckle|(cr|sd)_(buckle|shear)|strain(_sd)?|used_(s|lam|p)"
@@ -205,7 +225,8 @@ def earlier_result_names(field_names: Sequence[str]) -> list[str]:
     is_bridges = "days_p90" in {name.lower() for name in field_names}
     patterns = [_RESULT_NAME, *[_LEARNT_NAME] * is_learnt, *[_BRIDGE_NAME] * is_bridges]
     patterns += [_SURROGATE_NAME] * ({"pred_sd", "outside", "beta"} <= {name.lower() for name in field_names})
-    return [name for name in field_names if any(pattern.fullmatch(name.lower()) for pattern in patterns)]
+    found = [name for name in field_names if any(pattern.fullmatch(name.lower()) for pattern in patterns)]
+    return [*found, *earlier_consequence_names(field_names)]
 
 
 def is_result_name(name: str) -> bool:

@@ -21,7 +21,7 @@ class DamageRecord:
     `mixtures` gives, for each value of `frag_id`, its curves' names and weights. `natures` names each input
     that is not real data, such as `synthetic assets`. `fields` names the input field of each role. `kind` is
     blank for `assess`, and otherwise names the assets. `models` holds each bridge type's components and
-    losses.
+    losses. `consequences` is the model behind those fields, and `correlation` what inspections leave of it.
     """
 
     states: list[str]
@@ -38,6 +38,13 @@ class DamageRecord:
     notes: list[Note]
     kind: str = ""
     models: dict[str, Any] = field(default_factory=dict)
+    consequences: dict[str, Any] = field(default_factory=dict)
+    correlation: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def event(self) -> str:
+        """The earthquake's name, or else that of its shaking."""
+        return self.shaking["event"] or self.shaking["name"]
 
     def parts(self, frag_id: str) -> list[tuple[Curve, float]]:
         """Return the weighted curves behind a value of `frag_id`."""

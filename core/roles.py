@@ -36,15 +36,21 @@ INVENTORY_COLUMNS = tuple(
 )
 
 
-def suggest_fields(names: Sequence[str]) -> dict[str, str]:
-    """Return a field for each role that some name suggests."""
+def fields_spelt(names: Sequence[str], by_role: Mapping[str, str]) -> dict[str, str]:
+    """Return a field for each role that has one of its spellings, which are given with spaces between."""
     suggested = {}
-    for role, spellings in SPELLINGS.items():
+    for role, spellings in by_role.items():
         for spelling in spellings.split():
             found = find_name(names, [spelling]) or _cut_to_shapefile(names, spelling)
             if found is not None:
                 suggested[role] = found
                 break
+    return suggested
+
+
+def suggest_fields(names: Sequence[str]) -> dict[str, str]:
+    """Return a field for each role that some name suggests."""
+    suggested = fields_spelt(names, SPELLINGS)
     # Outside OpenQuake's exposure tables, `number` is as likely a house number.
     if find_name(names, ["taxonomy"]) and (number := find_name(names, ["number"])):
         suggested.setdefault("count", number)

@@ -1,4 +1,4 @@
-"""Write resources/curves/hazus_buildings.csv from simcenter-dlml. Run it with .peers/bin/python."""
+"""Write the Hazus building curves and repair ratios from simcenter-dlml. Run it with .peers/bin/python."""
 
 from __future__ import annotations
 
@@ -6,14 +6,28 @@ import csv
 from importlib.metadata import distribution
 from pathlib import Path
 
-SOURCE = "dlml/data/seismic/building/portfolio/Hazus v6.1/fragility.csv"
-TARGET = Path(__file__).parents[1] / "resources" / "curves" / "hazus_buildings.csv"
+SOURCE = Path(
+    str(distribution("simcenter-dlml").locate_file("dlml/data/seismic/building/portfolio/Hazus v6.1"))
+)
+RESOURCES = Path(__file__).parents[1] / "resources"
 STATES = ("slight", "moderate", "extensive", "complete")
 
 
-def main() -> None:
-    source = Path(str(distribution("simcenter-dlml").locate_file(SOURCE)))
-    with source.open(newline="") as lines, TARGET.open("w", newline="") as target:
+def write_repairs() -> None:
+    source, path = SOURCE / "consequence_repair.csv", RESOURCES / "consequences" / "hazus_repair.csv"
+    with source.open(newline="") as lines, path.open("w", newline="") as target:
+        writer = csv.writer(target, lineterminator="\n")
+        writer.writerow(["occupancy", "consequence", *STATES])
+        for row in csv.DictReader(lines):
+            if row["ID"].startswith("LF."):
+                occupancy, kind = row["ID"][3:].split("-")
+                values = (row[f"DS{state}-Theta_0"] for state in range(1, len(STATES) + 1))
+                writer.writerow([occupancy, {"Cost": "losses", "Time": "repair_days"}[kind], *values])
+
+
+def write_curves() -> None:
+    source, path = SOURCE / "fragility.csv", RESOURCES / "curves" / "hazus_buildings.csv"
+    with source.open(newline="") as lines, path.open("w", newline="") as target:
         writer = csv.writer(target, lineterminator="\n")
         writer.writerow(["class", "imt", "unit", "state", "state_name", "median", "beta"])
         for row in csv.DictReader(lines):
@@ -24,4 +38,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    write_curves()
+    write_repairs()

@@ -61,6 +61,7 @@ def event_record(
         counts=dict(Counter(outcome.damage.status.tolist())),
         natures=natures + curves,
         notes=list(notes),
+        correlation=outcome.correlation,
     )
 
 

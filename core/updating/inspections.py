@@ -90,6 +90,7 @@ class InspectionModel:
         size = self._plain_count + len(self._cells)
         self._pull, self._shrinkage = np.zeros(size), np.zeros((size, size))
         self._cavity = np.zeros(len(rows)), self._prior_variances(rows)
+        self._moments: tuple[Floats, Floats] | None = None
         self.has_converged = not len(rows) or self._propagate(progress)
 
     @property
@@ -119,6 +120,10 @@ class InspectionModel:
 
     def moments(self, progress: Progress = no_progress) -> tuple[Floats, Floats]:
         """Return the posterior mean and variance of f, each of shape (m,)."""
+        self._moments = self._moments or self._found_moments(progress)
+        return self._moments
+
+    def _found_moments(self, progress: Progress) -> tuple[Floats, Floats]:
         everyone, count, cells = np.arange(len(self._group)), self._plain_count, Cells.fine(self._places)
         plain = self._plain(everyone) @ sparse.diags(self._plain_variances())
         by_place, explained, mixed = np.empty(len(cells)), np.empty(len(cells)), np.empty((len(cells), count))

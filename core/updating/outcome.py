@@ -14,16 +14,20 @@ from ..damage import AssetShaking, DamageResult, ResultField, Status, curve_fiel
 from ..errors import InputError
 from ..feedback import Notes, Progress, no_progress, progress_between
 from ..names import counted, listed
+from ..sensors.blocks import some_of
 from .inspections import InspectionModel
 from .journal import Event
 from .learned_curves import LearnedCurves
 from .learning import SensorLearner, library_damage
 from .priors import SimulatedPrior, Study
+from .remaining_doubt import fitted_correlation
 from .shakings import EventShakings
 from .stored_shaking import StoredShaking
 
 _FEW_INSPECTIONS, _LARGE_CHANGE = 30, 0.25
 _SEEN = ResultField("seen", str, "Seen on inspection")
+_CORRELATED_SAMPLE = 700
+_SHARED = ResultField("ds_shared", float, "Share of its doubt that other buildings have too")
 _DAMAGE_CHANGE = ResultField("d_mean_ds", float, "Change of mean state by drifts and inspections")
 _CURVE_CHANGE = ResultField("d_ln_med", float, "Change of ln(median) by this event")
 
@@ -33,12 +37,14 @@ class Outcome:
     """`damage`, and the values of further `fields`, are of all n assets.
 
     The inspections' `model` is of the assets `modelled`: those with probabilities before inspection.
+    `correlation` is that of the doubt which they leave, if there are any.
     """
 
     damage: DamageResult
     fields: dict[ResultField, Any]
     model: InspectionModel
     modelled: Ints
+    correlation: dict[str, float]
 
     @property
     def waiting(self) -> Ints:
@@ -88,9 +94,14 @@ def outcome_of(
         progress_between(progress, 0.4, 0.85),
     )
     damage = _of_assets(study, damage)
+    shared, correlation = np.full(count, np.nan), {}
     if (position >= 0).any():
         earlier = damage.mean_state[modelled].mean()
         damage.exceedance[modelled] = model.exceedance(progress_between(progress, 0.85, 1))
+        variance = model.moments()[1]
+        shared[modelled], shared[inspected] = variance / (1 + variance), 0
+        sample = some_of(len(modelled), _CORRELATED_SAMPLE)
+        correlation = fitted_correlation(model.covariance(sample), prior.sites.places[assessed][sample])
         later = damage.mean_state[modelled].mean()
         if len(inspected) < _FEW_INSPECTIONS and abs(later - earlier) > _LARGE_CHANGE:
             notes.warn(
@@ -101,9 +112,10 @@ def outcome_of(
     _note_inspections(model, study.inventory.ids[inspected], position, notes)
     fields = {field: _spread(values, prior.rows, count, np.nan) for field, values in fields.items()}
     fields[_DAMAGE_CHANGE] = damage.mean_state - _spread(plain.mean_state, prior.rows, count, np.nan)
+    fields[_SHARED] = shared
     fields[_SEEN] = _spread(np.array([each.seen for _, each in inspections], object), inspected, count, None)
     _note_counts(study, damage, notes)
-    return Outcome(damage, fields, model, modelled)
+    return Outcome(damage, fields, model, modelled, correlation)
 
 
 def _from_drifts(

@@ -13,6 +13,7 @@ from .assess_levees import AssessLevees
 from .bridge_building import BridgeTemplates, FitBridge, PoolExperts
 from .bridge_curves import BridgeCurves
 from .bridge_queries import DiagnoseBridge, QueryBridge
+from .consequences import AddConsequences
 from .convert_ensemble import ConvertEnsemble
 from .demo_city import DemoCity
 from .fit_fragility import FitFragility
@@ -25,6 +26,7 @@ from .records import MeasureRecords
 from .scenario import MapScenario
 from .simulate import Simulate
 from .studies import CreateStudy, ListEvents, RankInspections, RemoveEvent, Update
+from .summarize import Summarize
 from .surrogates import PredictSurrogate, TrainSurrogate
 
 ALGORITHMS = (
@@ -52,6 +54,8 @@ ALGORITHMS = (
     RemoveEvent,
     ListEvents,
     RankInspections,
+    AddConsequences,
+    Summarize,
     ConvertEnsemble,
     MatchClasses,
     ImportTable,

@@ -19,18 +19,14 @@ from qgis.core import (
     QgsLayerTreeGroup,
     QgsLineSymbol,
     QgsMarkerSymbol,
-    QgsPalLayerSettings,
     QgsProject,
     QgsRasterLayer,
     QgsRendererCategory,
     QgsSingleSymbolRenderer,
-    QgsTextFormat,
     QgsUnitTypes,
     QgsVectorLayer,
-    QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtGui import QColor, QFont
 
 from ...core.demo.city import FIRM_VS30, Feature, generate_city
 from ...core.demo.isolators import isolator_analyses
@@ -50,6 +46,7 @@ from .output import FileTarget, write_file
 from .places import in_degrees
 from .provenance import describe
 from .scenario import write_scenario
+from .symbols import label_features
 from .writers import Schema
 
 GROUP_NAME = "Demo city (synthetic)"
@@ -187,23 +184,7 @@ def _dress(name: str, seed: int, layer: QgsVectorLayer) -> None:
     else:
         layer.setRenderer(QgsSingleSymbolRenderer(symbol))
     if name == "districts":
-        _label(layer)
-
-
-def _label(layer: QgsVectorLayer) -> None:
-    text = QgsTextFormat()
-    font = QFont()
-    font.setBold(True)
-    text.setFont(font)
-    text.setSize(9)
-    text.setColor(QColor("#222222"))
-    text.buffer().setEnabled(True)
-    text.buffer().setSize(1.2)
-    settings = QgsPalLayerSettings()
-    settings.fieldName = "name"
-    settings.setFormat(text)
-    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
-    layer.setLabelsEnabled(True)
+        label_features(layer, "name")
 
 
 def _write_shaking(files: DemoFiles, seed: int) -> None:

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsCoordinateTransformContext,
     QgsFeatureRequest,
     QgsFields,
+    QgsLayerMetadata,
     QgsProviderRegistry,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
@@ -47,7 +48,7 @@ class LayerFeatures(Features):
             self.fields.append(make_field(field.name(), str) if field.name() in self._nested else field)
         self._ogr_source = layer.source() if layer.providerType() == "ogr" else ""
         self.count = len(self._request.filterFids()) or layer.featureCount()
-        self.nature = nature_of(layer)
+        self.nature, self.metadata = nature_of(layer), QgsLayerMetadata(layer.metadata())
         self.promises_count = request is None and layer.providerType() == "ogr" and not layer.subsetString()
         if request is not None:
             self.notes.say(f"Only a selection of {self.name} is used.")

@@ -20,6 +20,7 @@ from ...core.names import listed
 from ..compat import gdal_errors
 from .geopackage import literal
 from .inputs import sublayer_names
+from .provenance import own_mark
 from .writers import Schema, Writer, geopackage_columns, open_writer
 
 # Gives a layer its style, aliases and metadata.
@@ -131,14 +132,10 @@ def write_file(
         ) from None
 
 
-def _own_mark(path: Path) -> str:
-    return f"shakewise:output{path.suffix.lower()}"
-
-
 def _is_anothers(sidecar: Path, target: Path, inputs: Collection[str]) -> bool:
     """QGIS finds a style or metadata file by the stem alone, so several datasets can share one."""
     if sidecar.exists():
-        return _own_mark(target).encode() not in sidecar.read_bytes()
+        return own_mark(target).encode() not in sidecar.read_bytes()
     files = (Path(source.partition("|")[0]) for source in inputs)
     return any(file.parent / file.stem == target.resolve().with_suffix("") for file in files)
 
@@ -166,9 +163,9 @@ def _save_style(path: Path, layer_name: str, dress: Dresser) -> None:
 
 def save_sidecars(layer: QgsMapLayer, path: Path) -> list[tuple[str, bool]]:
     """Save a layer's style and metadata beside its file, marked as ours to replace."""
-    layer.setCustomProperty(_own_mark(path), True)
+    layer.setCustomProperty(own_mark(path), True)
     marked = layer.metadata()
-    marked.addKeywords(_own_mark(path), [path.name])
+    marked.addKeywords(own_mark(path), [path.name])
     layer.setMetadata(marked)
     style, metadata = (str(path.with_suffix(suffix)) for suffix in _STYLE_SUFFIXES)
     return [layer.saveNamedStyle(style), layer.saveNamedMetadata(metadata)]

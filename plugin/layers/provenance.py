@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 from collections.abc import Iterable
+from pathlib import Path
 
 from qgis.core import QgsLayerMetadata, QgsMapLayer, QgsProject
+from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.feedback import Note
 from ...core.record import DamageRecord
@@ -36,8 +39,8 @@ def notes_text(notes: Iterable[Note]) -> str:
 
 
 def damage_title(record: DamageRecord) -> str:
-    shaking = record.shaking["event"] or record.shaking["name"]
-    title = f"Damage of {record.inputs['assets']['name']} under {shaking}"
+    subject = "Consequences for" if record.consequences else "Damage of"
+    title = f"{subject} {record.inputs['assets']['name']} under {record.event}"
     return f"{title} [{', '.join(record.natures)}]" if record.natures else title
 
 
@@ -74,7 +77,25 @@ def hide_scenarios(project: QgsProject) -> None:
 
 
 def record_of(layer: QgsMapLayer) -> DamageRecord | None:
-    for item in reversed(layer.metadata().history()):
+    return record_in(layer.metadata())
+
+
+def own_mark(path: Path) -> str:
+    """Return the keyword by which a style or metadata file says which of its namesakes it belongs to."""
+    return f"shakewise:output{path.suffix.lower()}"
+
+
+def metadata_beside(path: Path) -> QgsLayerMetadata:
+    """Return what we saved beside a table, or else blank metadata."""
+    document, metadata = QDomDocument(), QgsLayerMetadata()
+    with contextlib.suppress(OSError):
+        document.setContent(path.with_suffix(".qmd").read_bytes())
+        metadata.readMetadataXml(document.documentElement())
+    return metadata if metadata.keywords(own_mark(path)) else QgsLayerMetadata()
+
+
+def record_in(metadata: QgsLayerMetadata) -> DamageRecord | None:
+    for item in reversed(metadata.history()):
         if item.startswith(_RECORD_PREFIX):
             return DamageRecord.from_json(item.removeprefix(_RECORD_PREFIX))
     return None

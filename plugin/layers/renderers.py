@@ -57,9 +57,9 @@ def style_of(layer: QgsVectorLayer, states: Sequence[str]) -> DamageStyle:
     return DamageStyle(mode, int(state)) if state.isdecimal() else default_style(states)
 
 
-def ramp_colors(count: int) -> list[QColor]:
-    stops = [QgsGradientStop(index / (len(_RAMP) - 1), QColor(name)) for index, name in enumerate(_RAMP)]
-    ramp = QgsGradientColorRamp(QColor(_RAMP[0]), QColor(_RAMP[-1]), False, stops[1:-1])
+def ramp_colors(count: int, names: Sequence[str] = _RAMP) -> list[QColor]:
+    stops = [QgsGradientStop(index / (len(names) - 1), QColor(name)) for index, name in enumerate(names)]
+    ramp = QgsGradientColorRamp(QColor(names[0]), QColor(names[-1]), False, stops[1:-1])
     return [ramp.color(index / max(count - 1, 1)) for index in range(count)]
 
 
@@ -124,14 +124,13 @@ def _classes(states: Sequence[str], style: DamageStyle) -> list[tuple[str, str]]
             for k, name in enumerate(names)
         ]
     if style.mode == MEAN:
-        field = "mean_ds"
-        breaks: Sequence[float] = [0.1, 0.5, *(k / 2 for k in range(2, min(2 * len(states), 5)))]
-        breaks = [*breaks, *range(3, len(states))]
-        texts = [f"{value:g}" for value in breaks]
-    else:
-        field, breaks = f"pe_ds{style.state}", PROBABILITY_BREAKS
-        texts = [f"{value:.0%}" for value in breaks]
-    return classes_between(field, breaks, texts)
+        breaks = [0.1, 0.5, *(k / 2 for k in range(2, min(2 * len(states), 5))), *range(3, len(states))]
+        return classes_between("mean_ds", breaks, [f"{value:g}" for value in breaks])
+    return chance_classes(f"pe_ds{style.state}")
+
+
+def chance_classes(field: str) -> list[tuple[str, str]]:
+    return classes_between(field, PROBABILITY_BREAKS, [f"{value:.0%}" for value in PROBABILITY_BREAKS])
 
 
 def classes_between(field: str, breaks: Sequence[float], texts: Sequence[str]) -> list[tuple[str, str]]:

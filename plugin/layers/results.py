@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, count
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import QgsField, QgsFields, QgsProject, QgsVectorLayer
 
@@ -25,19 +25,27 @@ from .writers import Schema
 class ResultLayout:
     """The assets' fields followed by the result's.
 
-    An earlier result's fields are replaced. Any other field with a result's name is kept as `in_<name>`.
+    An earlier result's fields, as `replaced` finds them, go. Any other field with a result's name is kept as
+    `in_<name>`.
     """
 
-    def __init__(self, assets: Features, added: Sequence[ResultField], notes: Notes) -> None:
+    def __init__(
+        self,
+        assets: Features,
+        added: Sequence[ResultField],
+        notes: Notes,
+        replaced: Callable[[Sequence[str]], list[str]] = earlier_result_names,
+    ) -> None:
         names = assets.fields.names()
-        earlier = earlier_result_names(names)
+        earlier = replaced(names)
         if earlier:
             notes.say(f"{assets.name} holds an earlier result, whose fields are replaced.")
         self._kept = [name for name in names if name not in earlier]
         fields = QgsFields()
         for name in self._kept:
             field = QgsField(assets.fields.field(name))
-            if added and (is_result_name(name) or name.lower() in {each.name for each in added}):
+            is_reserved = is_result_name(name) and replaced is earlier_result_names
+            if added and (is_reserved or name.lower() in {each.name for each in added}):
                 field.setName(unused_name(f"in_{name}", [*names, *fields.names()]))
             else:
                 field.setName(unused_name(name, fields.names()))

@@ -12,14 +12,11 @@ from qgis.core import (
     QgsExpression,
     QgsFontMarkerSymbolLayer,
     QgsMarkerSymbol,
-    QgsPalLayerSettings,
     QgsProject,
     QgsRendererCategory,
     QgsRuleBasedRenderer,
     QgsSingleSymbolRenderer,
-    QgsTextFormat,
     QgsVectorLayer,
-    QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QPointF
@@ -32,6 +29,7 @@ from .batch import Batch
 from .locations import Places, point_wkbs, wgs84
 from .ramps import Scale
 from .renderers import define, graded_symbol
+from .symbols import label_features
 from .writers import Schema
 
 SENSOR_COLORS = {"existing": "#333333", "pinned": "#c2185b", "new": "#e65100"}
@@ -78,12 +76,12 @@ def style_sensors(layer: QgsVectorLayer, kinds: Sequence[str]) -> None:
         symbol = _ranked_symbol(SENSOR_SHAPES[kind], SENSOR_COLORS[kind])
         categories.append(QgsRendererCategory(kind, symbol, names[kind]))
     layer.setRenderer(QgsCategorizedSymbolRenderer("kind", categories))
-    _label_ids(layer)
+    label_features(layer, "id", 8, 3.2)
 
 
 def style_ranks(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(_ranked_symbol("circle", "#225ea8")))
-    _label_ids(layer)
+    label_features(layer, "id", 8, 3.2)
 
 
 def _ranked_symbol(shape: str, color: str) -> QgsMarkerSymbol:
@@ -94,16 +92,6 @@ def _ranked_symbol(shape: str, color: str) -> QgsMarkerSymbol:
     symbol.appendSymbolLayer(rank)
     define(rank, "Character", '"rank"')
     return symbol
-
-
-def _label_ids(layer: QgsVectorLayer) -> None:
-    text, settings = QgsTextFormat(), QgsPalLayerSettings()
-    text.setSize(8)
-    text.buffer().setEnabled(True)
-    settings.fieldName, settings.dist = "id", 3.2
-    settings.setFormat(text)
-    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
-    layer.setLabelsEnabled(True)
 
 
 def style_values(layer: QgsVectorLayer, field: str, title: str, scales: Mapping[str, Scale]) -> None:

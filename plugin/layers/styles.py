@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from qgis.core import (
     QgsExpression,
@@ -15,15 +15,19 @@ from ...core.bridges.performance import REPORTED_DAYS
 from ...core.levees.levels import LEVELS, THRESHOLDS
 from ...core.record import BRIDGES, ISOLATORS, LEVEES, DamageRecord
 from ..compat import plain, tr
+from .ramps import DOUBT as DOUBT_COLORS
 from .renderers import (
     EXCEEDANCE,
     LIKELIEST,
     MEAN,
     PROBABILITY_BREAKS,
     DamageStyle,
+    SymbolMaker,
+    chance_classes,
     classes_between,
     default_style,
     draw_classes,
+    graded_symbol,
     ramp_colors,
     style_damage,
 )
@@ -32,6 +36,8 @@ from .symbols import bridge_symbol, isolator_symbol, levee_symbol
 CLOSURE, DAYS, HIGH_DAYS, FUNCTIONALITY = "closure", "days", "high_days", "functionality"
 LANES, SPEED, GOVERNING = "lanes", "speed", "governing"
 FAILURE, BUCKLING, SETTLEMENT = "failure", "buckling", "settlement"
+LOSS, UNUSABLE, DOUBT, SHAKING_DOUBT = "loss", "unusable", "doubt", "shaking_doubt"
+_SIGMA_BREAKS = (0.1, 0.25, 0.4, 0.55, 0.7)
 _DAY_BREAKS = (1, 3, 7, 30, 90, 180)
 _PER_CENT_BREAKS = tuple(round(100 * share) for share in PROBABILITY_BREAKS)
 _UNKNOWN = "#bdbdbd"
@@ -49,28 +55,79 @@ class Choices(NamedTuple):
 
 
 class DamageStyles:
+    SYMBOL: ClassVar[SymbolMaker] = graded_symbol
+
     def __init__(self, record: DamageRecord) -> None:
         self._record = record
 
+    @property
+    def usual_state(self) -> int:
+        return default_style(self._record.states).state
+
     def modes(self) -> dict[str, str]:
+        of_consequences = {
+            LOSS: tr("Expected repair cost, as a share of the value"),
+            DAYS: tr("Expected repair days"),
+            UNUSABLE: tr("Chance of being unusable"),
+        }
         return {
             EXCEEDANCE: tr("Chance of a state or worse"),
             LIKELIEST: tr("Likeliest state"),
             MEAN: tr("Mean damage"),
+            DOUBT: tr("Uncertainty: how many states are plausible"),
+            SHAKING_DOUBT: tr("Uncertainty of the shaking (σ)"),
+            **(of_consequences if self._record.consequences else {}),
         }
 
     def choices(self, mode: str) -> Choices:
         states = self._record.states
-        return Choices(tr("State"), states, default_style(states).state, mode == EXCEEDANCE)
+        return Choices(tr("State"), states, self.usual_state, mode == EXCEEDANCE)
 
     def first(self, layer: QgsVectorLayer) -> DamageStyle:
-        return default_style(self._record.states)
+        return DamageStyle(
+            LOSS if _has_values(layer, "loss_ratio") and self._record.consequences else EXCEEDANCE,
+            self.usual_state,
+        )
 
     def apply(self, layer: QgsVectorLayer, style: DamageStyle) -> None:
-        style_damage(layer, self._record.states, style)
+        symbol, states = type(self).SYMBOL, self._record.states
+        if style.mode in (EXCEEDANCE, LIKELIEST, MEAN):
+            style_damage(layer, states, style, symbol)
+        elif style.mode in (DOUBT, SHAKING_DOUBT):
+            classes = (
+                _plausible_states(len(states))
+                if style.mode == DOUBT
+                else classes_between("im_sigma", _SIGMA_BREAKS, list(map(str, _SIGMA_BREAKS)))
+            )
+            title = tr("States within the 5–95% range") if style.mode == DOUBT else self.modes()[style.mode]
+            draw_classes(layer, style, title, classes, symbol, ramp_colors(len(classes), DOUBT_COLORS))
+        else:
+            field, classes = _graded(style)
+            self._draw_known(layer, style, self.modes()[style.mode], field, classes)
+
+    def _draw_known(
+        self,
+        layer: QgsVectorLayer,
+        style: DamageStyle,
+        title: str,
+        field: str,
+        classes: Sequence[tuple[str, str]],
+        colors: Sequence[QColor] = (),
+    ) -> None:
+        """Assets that are assessed, but lack this figure, get a class of their own."""
+        is_unknown, colors = (
+            f'"{field}" IS NULL AND "mean_ds" IS NOT NULL',
+            colors or ramp_colors(len(classes)),
+        )
+        if next(layer.getFeatures(is_unknown), None) is not None:
+            label = tr("Unknown: no components") if self._record.kind == BRIDGES else tr("Unknown: no ratios")
+            classes, colors = [(label, is_unknown), *classes], [QColor(_UNKNOWN), *colors]
+        draw_classes(layer, style, title, classes, type(self).SYMBOL, colors)
 
 
 class BridgeStyles(DamageStyles):
+    SYMBOL = bridge_symbol
+
     def modes(self) -> dict[str, str]:
         of_components = {
             LANES: tr("Expected lanes closed"),
@@ -92,13 +149,11 @@ class BridgeStyles(DamageStyles):
         return super().choices(mode)
 
     def first(self, layer: QgsVectorLayer) -> DamageStyle:
-        usual = super().first(layer)
-        has_closure = plain(layer.maximumValue(layer.fields().lookupField("p_closed"))) is not None
-        return DamageStyle(CLOSURE, usual.state) if has_closure else usual
+        return DamageStyle(CLOSURE if _has_values(layer, "p_closed") else EXCEEDANCE, self.usual_state)
 
     def apply(self, layer: QgsVectorLayer, style: DamageStyle) -> None:
         if style.mode in super().modes():
-            style_damage(layer, self._record.states, style, bridge_symbol)
+            super().apply(layer, style)
             return
         title = self.modes()[style.mode]
         if style.mode == GOVERNING:
@@ -111,13 +166,7 @@ class BridgeStyles(DamageStyles):
             colors = ramp_colors(len(classes))
         if style.mode == FUNCTIONALITY:
             title = tr("Functionality on day {}").format(REPORTED_DAYS[style.state - 1])
-        is_unknown = f'"{field}" IS NULL AND "mean_ds" IS NOT NULL'
-        if next(layer.getFeatures(is_unknown), None) is not None:
-            classes, colors = (
-                [(tr("Unknown: no components"), is_unknown), *classes],
-                [QColor(_UNKNOWN), *colors],
-            )
-        draw_classes(layer, style, title, classes, bridge_symbol, colors)
+        self._draw_known(layer, style, title, field, classes, colors)
 
 
 class IsolatorStyles(DamageStyles):
@@ -131,10 +180,12 @@ class IsolatorStyles(DamageStyles):
         if style.mode == BUCKLING:
             style_buckling(layer)
         else:
-            draw_classes(layer, style, self.modes()[FAILURE], _chances("pe_ds1"), isolator_symbol)
+            draw_classes(layer, style, self.modes()[FAILURE], chance_classes("pe_ds1"), isolator_symbol)
 
 
 class LeveeStyles(DamageStyles):
+    SYMBOL = levee_symbol
+
     def modes(self) -> dict[str, str]:
         # A result from a surrogate keeps no curves.
         return {
@@ -142,20 +193,17 @@ class LeveeStyles(DamageStyles):
             **({} if self._record.curves else {SETTLEMENT: tr("Median settlement, % of height")}),
         }
 
-    def first(self, layer: QgsVectorLayer) -> DamageStyle:
+    @property
+    def usual_state(self) -> int:
         states = self._record.states
-        return (
-            DamageStyle(EXCEEDANCE, states.index(LEVELS[1]) + 1)
-            if LEVELS[1] in states
-            else super().first(layer)
-        )
+        return states.index(LEVELS[1]) + 1 if LEVELS[1] in states else super().usual_state
 
     def apply(self, layer: QgsVectorLayer, style: DamageStyle) -> None:
         if style.mode == SETTLEMENT:
             classes = classes_between("pred", THRESHOLDS, [f"{value:g}%" for value in THRESHOLDS])
             draw_classes(layer, style, self.modes()[SETTLEMENT], classes, levee_symbol)
         else:
-            style_damage(layer, self._record.states, style, levee_symbol)
+            super().apply(layer, style)
 
 
 def styles_for(record: DamageRecord) -> DamageStyles:
@@ -167,19 +215,36 @@ def styles_for(record: DamageRecord) -> DamageStyles:
 def style_buckling(layer: QgsVectorLayer) -> None:
     title = tr("Chance that a failure is by buckling")
     draw_classes(
-        layer, DamageStyle(BUCKLING), title, _chances("p_buckle"), isolator_symbol, assessed_field="p_buckle"
+        layer,
+        DamageStyle(BUCKLING),
+        title,
+        chance_classes("p_buckle"),
+        isolator_symbol,
+        assessed_field="p_buckle",
     )
 
 
-def _chances(field: str) -> list[tuple[str, str]]:
-    return classes_between(field, PROBABILITY_BREAKS, [f"{value}%" for value in _PER_CENT_BREAKS])
+def _has_values(layer: QgsVectorLayer, field: str) -> bool:
+    index = layer.fields().lookupField(field)
+    return index >= 0 and plain(layer.maximumValue(index)) is not None
+
+
+def _plausible_states(count: int) -> list[tuple[str, str]]:
+    """Each limit between states that is neither all but sure nor all but ruled out adds a state."""
+    doubts = " + ".join(f'("pe_ds{k}" > 0.05 AND "pe_ds{k}" < 0.95)' for k in range(1, count + 1))
+    labels = [
+        tr("one: sure"),
+        *(str(k) for k in range(2, count + 1)),
+        tr("all {}: anything").format(count + 1),
+    ]
+    return [(label, f'"mean_ds" IS NOT NULL AND {doubts} = {k}') for k, label in enumerate(labels)]
 
 
 def _graded(style: DamageStyle) -> tuple[str, list[tuple[str, str]]]:
     """Return a mode's field, and its classes from the mildest."""
     per_cents = [f"{value}%" for value in _PER_CENT_BREAKS]
-    if style.mode == CLOSURE:
-        return "p_closed", _chances("p_closed")
+    if field := {CLOSURE: "p_closed", LOSS: "loss_ratio", UNUSABLE: "p_unusable"}.get(style.mode, ""):
+        return field, chance_classes(field)
     if style.mode == FUNCTIONALITY:
         field, breaks = (
             f"func_d{REPORTED_DAYS[style.state - 1]}",

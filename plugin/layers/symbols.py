@@ -1,4 +1,4 @@
-"""The symbols that tell bridges, isolators and levees from buildings, and from each other."""
+"""The symbols that tell bridges, isolators and levees from buildings, and from each other; and labels."""
 
 from __future__ import annotations
 
@@ -6,11 +6,15 @@ from qgis.core import (
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
+    QgsPalLayerSettings,
     QgsSimpleLineSymbolLayer,
     QgsSymbol,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtGui import QColor, QFont
 
 from .renderers import graded_symbol
 
@@ -57,3 +61,18 @@ def levee_symbol(geometry_type: object, color: QColor) -> QgsSymbol:
         )
     )
     return band
+
+
+def label_features(layer: QgsVectorLayer, field: str, points: float = 9, distance_mm: float = 0) -> None:
+    """Write a field's text, as it is, on or beside each feature."""
+    text, font, settings = QgsTextFormat(), QFont(), QgsPalLayerSettings()
+    font.setBold(not distance_mm)
+    text.setFont(font)
+    text.setSize(points)
+    text.setColor(QColor("#222222"))
+    text.buffer().setEnabled(True)
+    text.buffer().setSize(0.9)
+    settings.fieldName, settings.dist, settings.autoWrapLength = field, distance_mm, 20
+    settings.setFormat(text)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)

@@ -14,7 +14,7 @@ from qgis.core import (
     QgsSpatialIndex,
 )
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Ints
 from ...core.shaking.coverage import Extent, Located, RowLookup, Sites
 from .locations import transform_points
 
@@ -51,12 +51,16 @@ class PolygonCoverage:
         self._turns = (0, 360, -360) if inward.destinationCrs().isGeographic() else (0,)
 
     def locate(self, sites: Sites) -> Located:
+        return RowLookup(self.rows_at(sites), self._columns)
+
+    def rows_at(self, sites: Sites) -> Ints:
+        """Return each site's polygon, or −1."""
         x, y = transform_points(self._inward, sites.lon, sites.lat)
         rows = np.full(len(sites), -1, np.intp)
         for turn in self._turns:
             for site in np.flatnonzero((rows < 0) & np.isfinite(x + y)).tolist():
                 rows[site] = self._row_at(float(x[site]) + turn, float(y[site]))
-        return RowLookup(rows, self._columns)
+        return rows
 
     def _row_at(self, x: float, y: float) -> int:
         point = QgsPoint(x, y)

@@ -1,0 +1,1 @@
+"""What damage costs, and its sums by zone with their ranges."""

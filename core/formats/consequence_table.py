@@ -1,0 +1,90 @@
+"""Consequence tables in OpenQuake's CSV form, and the built-in Hazus one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ..consequences.rates import BY_CLASS, BY_CURVE, BY_OCCUPANCY, DAYS, KINDS, LOSSES, Rates
+from ..errors import InputError
+from ..feedback import Notes
+from ..names import find_name, id_of, listed, name_key
+from .delimited import read_table
+from .table import Table
+
+CONSEQUENCE_COLUMNS = (BY_CURVE, BY_CLASS, BY_OCCUPANCY, "consequence", "cname", "peril", "loss_type")
+HAZUS_RATES = "Hazus 6.1's ratios by occupancy"
+_HAZUS_FILE = Path(__file__).parents[2] / "resources" / "consequences" / "hazus_repair.csv"
+_SHAKING = "groundshaking"
+
+
+def hazus_rates(states: Sequence[str], notes: Notes) -> list[Rates]:
+    """Return repair costs and days, for four states that stand for Hazus's."""
+    table = read_table(_HAZUS_FILE)
+    table.name = HAZUS_RATES
+    return rates_from(table, states, notes)
+
+
+def rates_from(table: Table, states: Sequence[str], notes: Notes) -> list[Rates]:
+    notes.extend(table.notes)
+    kind_column = table.require("consequence", "cname")
+    peril, loss_type = table.find("peril"), table.find("loss_type")
+    others = [name for name in table.columns if name not in (kind_column, peril, loss_type)]
+    key = table.find(BY_CURVE, BY_CLASS, BY_OCCUPANCY) or (others or [kind_column])[0]
+    columns = _state_columns(table.name, [name for name in others if name != key], states, notes)
+    values = np.column_stack([table.numbers(name, required=True) for name in columns])
+    perils, types = (table.text(name) if name else [""] * len(table) for name in (peril, loss_type))
+    role = find_name((BY_CURVE, BY_CLASS, BY_OCCUPANCY), [key]) or key
+    found: dict[tuple[str, str], Rates] = {}
+    for row, (name, written) in enumerate(
+        zip(table.text(key, required=True), table.text(kind_column, required=True))
+    ):
+        if name_key(perils[row]) not in ("", _SHAKING):
+            notes.warn(
+                f"The rows of {table.name} for {perils[row]} are left out: only ground shaking is assessed."
+            )
+            continue
+        if (kind := find_name(KINDS, [written])) is None:
+            raise InputError(
+                f"{table.where(row)}: the consequence '{written}' is not known. Use one of: {listed(KINDS)}."
+            )
+        _check_range(table, row, kind, values[row].tolist())
+        own_type = types[row].casefold() if kind == LOSSES else ""
+        rates = found.setdefault((kind, own_type), Rates(table.name, kind, role, {}, own_type))
+        if rates.by_key.setdefault(id_of(name).casefold(), values[row].tolist()) != values[row].tolist():
+            raise InputError(
+                f"{table.where(row)}: '{name}' has different {kind} in an earlier row. Remove one."
+            )
+    if not found:
+        raise InputError(f"{table.name} has no row for the peril {_SHAKING}. Add them.")
+    return list(found.values())
+
+
+def _check_range(table: Table, row: int, kind: str, values: list[float]) -> None:
+    # Demolition can make a loss exceed the value, though not by this much.
+    most = {DAYS: 36_500, LOSSES: 1.5}.get(kind, 1)
+    if not all(0 <= value <= most for value in values):
+        unit = "days" if kind == DAYS else "shares, not per cent,"
+        raise InputError(
+            f"{table.where(row)}: {kind} are {listed([f'{v:g}' for v in values])}. Give {unit} from 0 to "
+            f"{most:,g}."
+        )
+
+
+def _state_columns(name: str, columns: Sequence[str], states: Sequence[str], notes: Notes) -> list[str]:
+    """Match by name, or by order if no name contradicts that."""
+    by_name = [find_name(columns, [state]) for state in states]
+    if len(columns) == len(states) and all(by_name):
+        return list(map(str, by_name))
+    if len(columns) != len(states) or any(
+        each not in (None, column) for each, column in zip(by_name, columns)
+    ):
+        raise InputError(
+            f"{name} gives the states {listed(columns, 12)}, but the result has {listed(states, 12)}. Give "
+            "one column for each of the result's."
+        )
+    pairs = [f"{state} as {column}" for state, column, each in zip(states, columns, by_name) if each is None]
+    notes.warn(f"The result's states are matched to {name} by their order: {listed(pairs)}.")
+    return list(columns)

@@ -1,0 +1,155 @@
+"""Reading a damage layer back into arrays."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import count, takewhile
+
+import numpy as np
+from qgis.core import QgsDistanceArea, QgsWkbTypes
+
+from ...core.arrays import Floats
+from ...core.consequences.assessed import Assessed
+from ...core.consequences.summary import LENGTH
+from ...core.errors import InputError
+from ...core.feedback import Notes, Progress
+from ...core.fragility.library import numbered_states
+from ...core.names import SHAPEFILE_NAME_LENGTH, find_name, label_of
+from ...core.record import BRIDGES, LEVEES, DamageRecord
+from .batch import Batch
+from .features import Features
+from .locations import geometry_of
+from .provenance import record_in
+
+_TEXT_FIELDS = re.compile(r"imt\d*|frag_id|status|seen|governing")
+_NUMBER_FIELDS = re.compile(r"im\d*(_sigma|_tau)?|p_closed|days_(mean|p90)|ds_shared|d_mean_ds|(from|to)_m")
+_ROUNDING = 1e-6
+
+
+class ResultReader:
+    """`numbers` and `texts` give the field behind each column of `Assessed`, and can be added to."""
+
+    def __init__(self, features: Features, notes: Notes) -> None:
+        self.features, self.names = features, features.fields.names()
+        found = (self.find(f"pe_ds{state}") for state in count(1))
+        self._chances = list(map(str, takewhile(bool, found)))
+        if not self._chances:
+            raise InputError(
+                f"{features.name} has no field pe_ds1, so it is no damage result. Give what assess or "
+                "update wrote."
+            )
+        self.record = record_in(features.metadata) or self._guessed_record(notes)
+        if len(self.record.states) != len(self._chances):
+            raise InputError(
+                f"{features.name} should have the fields pe_ds1 to pe_ds{len(self.record.states)}, but has "
+                f"{len(self._chances)}. Assess it again."
+            )
+        self.numbers = {name.lower(): name for name in self.names if _NUMBER_FIELDS.fullmatch(name.lower())}
+        self.texts = {name.lower(): name for name in self.names if _TEXT_FIELDS.fullmatch(name.lower())}
+        # On a plain result, a field of that name is the user's own.
+        if (beta := self.find("beta")) and (self.record.kind or self.find("med_ds1")):
+            self.numbers["beta"] = beta
+        for role, wanted in (("id", self.texts), ("class", self.texts), ("count", self.numbers)):
+            if field := self.find(self.record.fields.get(role, "")):
+                wanted[role] = field
+        if "count" in self.record.fields and "count" not in self.numbers:
+            raise InputError(
+                f"{features.name} has lost its count field '{self.record.fields['count']}'. Assess it again."
+            )
+        # Every feature's geometry, if `read` was asked to keep them.
+        self.wkbs: list[bytes | None] = []
+
+    def find(self, field: str) -> str | None:
+        """Return a field, even if a shapefile has cut its name."""
+        return find_name(self.names, [field, field[:SHAPEFILE_NAME_LENGTH]]) if field else None
+
+    def parts(self, progress: Progress) -> Iterator[tuple[Batch, Assessed]]:
+        for batch in self.features.batches(progress):
+            columns = {name: batch.numbers(field) for name, field in self.numbers.items()}
+            columns |= {name: np.array(batch.ids(field), object) for name, field in self.texts.items()}
+            columns.setdefault("id", np.array(batch.ids(None), object))
+            if self.record.kind == LEVEES:
+                columns[LENGTH] = self._lengths(batch, columns)
+            places = batch.places
+            yield (
+                batch,
+                Assessed(
+                    self.features.name, self.record, places.lon, places.lat, self._exceedance(batch), columns
+                ),
+            )
+
+    def read(self, progress: Progress, *, keep_shapes: bool = False) -> Assessed:
+        parts = []
+        for batch, part in self.parts(progress):
+            parts.append(part)
+            self.wkbs += batch.wkbs if keep_shapes else ()
+        if not any(part.is_counted.any() for part in parts):
+            raise InputError(
+                f"No feature of {self.features.name} has a result and a count. Check its filter, or assess "
+                "it again."
+            )
+        return Assessed.joined(parts)
+
+    def _exceedance(self, batch: Batch) -> Floats:
+        chances = np.column_stack(list(map(batch.numbers, self._chances)))
+        falls = np.diff(chances, axis=1, prepend=1, append=0)
+        for row in np.flatnonzero(~(falls <= _ROUNDING).all(axis=1) & ~np.isnan(chances).all(axis=1))[
+            :1
+        ].tolist():
+            raise InputError(
+                f"{self.features.name}, feature {batch.first_row + row}: {self._chances[0]} to "
+                f"{self._chances[-1]} must all be filled, and fall from 1 to 0. Undo the edit, or assess it "
+                "again."
+            )
+        return np.minimum.accumulate(np.clip(chances, 0, 1), axis=1)
+
+    def _lengths(self, batch: Batch, columns: dict[str, Floats]) -> Floats:
+        """Return km, NaN for what is no line."""
+        if {"from_m", "to_m"} <= columns.keys():
+            return (columns["to_m"] - columns["from_m"]) / 1000
+        ruler = QgsDistanceArea()
+        ruler.setSourceCrs(self.features.crs, self.features.context)
+        ruler.setEllipsoid("WGS84")
+        line = QgsWkbTypes.GeometryType.LineGeometry
+        return np.array(
+            [
+                ruler.measureLength(each) / 1000 if each.type() == line else np.nan
+                for each in map(geometry_of, batch.wkbs)
+            ]
+        )
+
+    def _guessed_record(self, notes: Notes) -> DamageRecord:
+        name = self.features.name
+        notes.warn(
+            f"{name} has lost its ShakeWise record, and with it its curves, its states' names, its count "
+            "field and any mark of simulated inputs. Keep its .qmd file beside it, or use a GeoPackage."
+        )
+        kind = BRIDGES if self.find("p_closed") else LEVEES if self.find("to_m") else ""
+        natures = [f"{nature} assets" for nature in self._natures()]
+        inputs = {
+            "assets": {"name": name, "source": self.features.source, "nature": ""},
+            "curves": {"name": "unknown"},
+        }
+        shaking = {"name": "unknown shaking", "event": ""}
+        return DamageRecord(
+            list(numbered_states(len(self._chances))),
+            {},
+            {},
+            shaking,
+            inputs,
+            {},
+            {},
+            {},
+            "",
+            {},
+            natures,
+            [],
+            kind,
+        )
+
+    def _natures(self) -> Sequence[str]:
+        if (field := self.find("nature")) is None:
+            return ()
+        batches = self.features.batches(located=False)
+        return sorted({label_of(value) for batch in batches for value in batch.columns[field]} - {""})

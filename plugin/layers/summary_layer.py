@@ -1,0 +1,69 @@
+"""A summary as the rows of a layer or a table, and that layer's style."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from qgis.core import QgsFillSymbol, QgsSymbol, QgsVectorLayer, QgsWkbTypes
+from qgis.PyQt.QtGui import QColor
+
+from ...core.consequences.table import NOT_ASSESSED, OUTSIDE, TOTAL, Summed, summary_columns
+from ...core.damage import ResultField
+from ...core.names import unused_name
+from ..compat import tr
+from .batch import Batch
+from .locations import wkb_of
+from .renderers import DamageStyle, chance_classes, draw_classes
+from .symbols import label_features
+from .writers import Schema
+from .zoning import Zones
+
+
+@dataclass(frozen=True)
+class SummaryRows:
+    fields: list[ResultField]
+    schema: Schema
+    batch: Batch
+
+
+def summary_rows(
+    zones: Zones, results: Sequence[Summed], nature: str, *, with_shapes: bool, with_total: bool
+) -> SummaryRows:
+    """A row that holds nothing is left out, unless it is a zone."""
+    fields, columns = summary_columns(results)
+    if nature:
+        fields.append(ResultField("nature", str, tr("Inputs that are not real")))
+        columns.append([nature] * len(columns[0]))
+    name = ResultField(unused_name(zones.field, [field.name for field in fields]), str, zones.field)
+    fields, columns = [name, *fields], [[*zones.names, OUTSIDE, NOT_ASSESSED, TOTAL], *columns]
+    is_outside = any(each.sums.assessed[-2] + each.sums.missed[-2] for each in results)
+    is_missed = any(each.sums.missed[-1] for each in results)
+    kept = np.flatnonzero([*[True] * len(zones.names), is_outside, is_missed, with_total]).tolist()
+    schema = Schema.of_table({field.name: field.type for field in fields})
+    wkbs: list[bytes | None] = [None] * len(kept)
+    if with_shapes and zones.shapes:
+        schema = replace(schema, wkb_type=QgsWkbTypes.Type.MultiPolygon, crs=zones.crs)
+        wkbs[: len(zones.shapes)] = map(wkb_of, zones.shapes)
+    values = {field.name: [column[row] for row in kept] for field, column in zip(fields, columns)}
+    return SummaryRows(fields, schema, Batch(values, wkbs))
+
+
+def style_summary(layer: QgsVectorLayer, result: Summed, name_field: str) -> None:
+    title = tr("Share of {} with {}").format(result.noun, result.reaching)
+    draw_classes(
+        layer,
+        DamageStyle("share", result.state),
+        title,
+        chance_classes("share"),
+        _zone_symbol,
+        assessed_field="share",
+    )
+    label_features(layer, name_field)
+
+
+def _zone_symbol(_geometry_type: object, color: QColor) -> QgsSymbol:
+    return QgsFillSymbol.createSimple(
+        {"color": color.name(), "outline_color": "#ffffff", "outline_width": "0.4"}
+    )
