@@ -27,7 +27,7 @@ from ..about import now, versions
 from ..layers.inputs import Input, capture, file_of, open_table, source_of, static_value
 from ..layers.output import Dresser, FileTarget
 from ..layers.places import extent_of, point_of
-from ..layers.provenance import describe, notes_text
+from ..layers.provenance import describe, mark_as_result, notes_text
 from .output import Output, ask_to_load, dress_on_loading
 
 LAYER_PARAMETER_TYPES = ("source", "layer", "file")
@@ -79,6 +79,7 @@ class Job:
                 if place is None:
                     raise InputError(cannot_be(definition, self.value(name)))
                 self.places[name] = place
+        self.home_project = context.project()
         layers = context.project().mapLayers().values() if context.project() else []
         self._open_layers = [layer.source() if "|" in layer.source() else file_of(layer) for layer in layers]
 
@@ -253,7 +254,7 @@ class Job:
 
     def metadata(self, title: str, nature: str) -> QgsLayerMetadata:
         """Return an output layer's title, with the notes so far and the provenance."""
-        metadata = describe(title, notes_text(self.notes), nature)
+        metadata = mark_as_result(describe(title, notes_text(self.notes), nature))
         metadata.setHistory([json.dumps(self.provenance(), ensure_ascii=False)])
         return metadata
 

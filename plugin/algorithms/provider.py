@@ -23,6 +23,7 @@ from .match_classes import MatchClasses
 from .place_sensors import PlaceSensors
 from .reconstruct import Reconstruct
 from .records import MeasureRecords
+from .report import Report
 from .scenario import MapScenario
 from .simulate import Simulate
 from .studies import CreateStudy, ListEvents, RankInspections, RemoveEvent, Update
@@ -56,6 +57,7 @@ ALGORITHMS = (
     RankInspections,
     AddConsequences,
     Summarize,
+    Report,
     ConvertEnsemble,
     MatchClasses,
     ImportTable,

@@ -10,12 +10,12 @@ from qgis.core import QgsProcessingOutputString, QgsVectorLayer
 from ...core.consequences.headlines import amount_text, headlines
 from ..compat import tr
 from ..layers.results import set_field_aliases
-from ..layers.summary_layer import style_summary, summary_rows
+from ..layers.summary_layer import Summary, style_summary, summary_rows
 from . import parameters as declare
 from .base import Algorithm
 from .job import Job
 from .output import Output
-from .summarizing import Summary, summarise, summary_parameters
+from .summarizing import summarise, summary_parameters
 
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".ods")
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -20,13 +19,13 @@ from ...core.record import BRIDGES, LEVEES
 from ..compat import tr
 from ..layers.result_reader import ResultReader
 from ..layers.styles import styles_for
+from ..layers.summary_layer import BEFORE, MAIN, Summary
 from ..layers.zoning import Zones, field_zones, hexagon_zones, polygon_zones
 from . import parameters as declare
 from .exposure import chosen_state, exposure_parameters, open_consequences, open_result, result_parameter
 from .job import Job, flag_of
 from .sensing import open_layer
 
-MAIN, BEFORE = "DAMAGE", "BEFORE"
 _KINDS = {"BRIDGES": BRIDGES, "LEVEES": LEVEES}
 _MOST_ZONE_DRAWS = 10_000_000
 
@@ -85,25 +84,6 @@ def summary_parameters() -> Iterator[declare.Parameter]:
             declare.number("SEED", tr("Seed"), tr("Of the realisations."), 0, minValue=0),
         ),
     )
-
-
-@dataclass(frozen=True)
-class Summary:
-    """`results` and `readers` are by the name of their parameter, the main one first."""
-
-    zones: Zones
-    results: dict[str, Summed]
-    readers: dict[str, ResultReader]
-    currency: str
-
-    @property
-    def current(self) -> list[Summed]:
-        return [result for name, result in self.results.items() if name != BEFORE]
-
-    @property
-    def natures(self) -> list[str]:
-        found = [nature for each in self.results.values() for nature in each.assets.record.natures]
-        return list(dict.fromkeys([*found, *[f"{self.zones.nature} zones"] * bool(self.zones.nature)]))
 
 
 def summarise(job: Job, progress: Progress, *, keep_shapes: bool = False) -> Summary:

@@ -17,6 +17,12 @@ DAMAGE, SHAKING, DAMAGE_CHANGE, CURVE_CHANGE = "damage", "shaking", "damage chan
 _DAMAGE_SCALE, _CURVE_SCALE = Scale(SIGNED, -0.7, 0.7), Scale(SIGNED[::-1], -0.35, 0.35)
 
 
+def style_damage_change(layer: QgsVectorLayer) -> None:
+    style_values(
+        layer, "d_mean_ds", tr("Change of mean state by drifts and inspections"), {"": _DAMAGE_SCALE}
+    )
+
+
 def style_event(layer: QgsVectorLayer, view: str) -> None:
     record = record_of(layer)
     if record is None:
@@ -33,9 +39,7 @@ def style_event(layer: QgsVectorLayer, view: str) -> None:
         low = max(plain(layer.minimumValue(index)) or 0, high / 1000)
         style_values(layer, "im", title, {"": Scale.of_values(np.array([low, high]))})
     elif view == DAMAGE_CHANGE:
-        style_values(
-            layer, "d_mean_ds", tr("Change of mean state by drifts and inspections"), {"": _DAMAGE_SCALE}
-        )
+        style_damage_change(layer)
     elif view == CURVE_CHANGE:
         is_learnt = layer.fields().lookupField("d_ln_med") >= 0
         title = (

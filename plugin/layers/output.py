@@ -107,7 +107,7 @@ class FileTarget:
 
 @contextlib.contextmanager
 def write_file(
-    target: FileTarget, schema: Schema, dress: Dresser, notes: Notes, inputs: Collection[str] = ()
+    target: FileTarget, schema: Schema, dress: Dresser | None, notes: Notes, inputs: Collection[str] = ()
 ) -> Iterator[Writer]:
     """Yield a writer on a private file, which takes the target's place only if the block succeeds."""
     try:
@@ -140,7 +140,9 @@ def _is_anothers(sidecar: Path, target: Path, inputs: Collection[str]) -> bool:
     return any(file.parent / file.stem == target.resolve().with_suffix("") for file in files)
 
 
-def _save_style(path: Path, layer_name: str, dress: Dresser) -> None:
+def _save_style(path: Path, layer_name: str, dress: Dresser | None) -> None:
+    if dress is None:
+        return
     is_geopackage = path.suffix.lower() == ".gpkg"
     options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
     options.skipCrsValidation = True

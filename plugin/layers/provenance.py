@@ -63,6 +63,16 @@ def is_damage_layer(layer: QgsMapLayer) -> bool:
     return layer.isValid() and "damage" in layer.metadata().keywords(_KIND_KEYWORD)
 
 
+def mark_as_result(metadata: QgsLayerMetadata) -> QgsLayerMetadata:
+    metadata.addKeywords(_KIND_KEYWORD, ["result"])
+    return metadata
+
+
+def is_result(layer: QgsMapLayer) -> bool:
+    """Tell a layer that one of our algorithms worked out."""
+    return bool(layer.metadata().keywords(_KIND_KEYWORD))
+
+
 def mark_as_scenario(metadata: QgsLayerMetadata) -> QgsLayerMetadata:
     metadata.addKeywords(_KIND_KEYWORD, ["scenario"])
     return metadata

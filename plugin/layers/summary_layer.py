@@ -16,9 +16,31 @@ from ..compat import tr
 from .batch import Batch
 from .locations import wkb_of
 from .renderers import DamageStyle, chance_classes, draw_classes
+from .result_reader import ResultReader
 from .symbols import label_features
 from .writers import Schema
 from .zoning import Zones
+
+MAIN, BEFORE = "DAMAGE", "BEFORE"
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`results` and `readers` are by the name of their parameter, the main one first."""
+
+    zones: Zones
+    results: dict[str, Summed]
+    readers: dict[str, ResultReader]
+    currency: str
+
+    @property
+    def current(self) -> list[Summed]:
+        return [result for name, result in self.results.items() if name != BEFORE]
+
+    @property
+    def natures(self) -> list[str]:
+        found = [nature for each in self.results.values() for nature in each.assets.record.natures]
+        return list(dict.fromkeys([*found, *[f"{self.zones.nature} zones"] * bool(self.zones.nature)]))
 
 
 @dataclass(frozen=True)

@@ -74,5 +74,10 @@ def label_features(layer: QgsVectorLayer, field: str, points: float = 9, distanc
     text.buffer().setSize(0.9)
     settings.fieldName, settings.dist, settings.autoWrapLength = field, distance_mm, 20
     settings.setFormat(text)
+    if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
+        # A short line has no room for a label along it.
+        settings.geometryGenerator, settings.geometryGeneratorEnabled = "centroid($geometry)", True
+    if distance_mm:
+        settings.priority = 9
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)

@@ -1,0 +1,181 @@
+"""The work of `report`."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Generator
+from concurrent.futures import wait
+from pathlib import Path
+from typing import Any
+
+from qgis.PyQt.QtGui import QImageReader
+from qgis.PyQt.QtSvg import QSvgRenderer
+
+from ...core.errors import InputError
+from ...core.feedback import Progress, progress_between
+from ...core.names import counted
+from ..about import now, plugin_version
+from ..compat import tr
+from ..layers.summary_layer import MAIN, Summary
+from ..main_thread import on_main_thread, post
+from ..printing.composer import Look
+from ..printing.contents import Author
+from ..printing.exporting import SUFFIXES, page_paths
+from ..printing.map_frames import MapFrames
+from ..printing.pages import INSPECT, PARTS, SENSORS, SHARES, Contents
+from ..printing.press import Background, Press
+from ..printing.rankings import Ranking, sensor_plan, to_inspect
+from ..printing.snapshot import Snapshot
+from .job import Job
+from .sensing import open_layer
+from .summarize import total_lines, write_summary
+from .summarizing import summarise
+
+_MOST_LOGO_BYTES, _CLOSING_SECONDS = 10_000_000, 3
+
+
+def print_report(job: Job) -> dict[str, Any]:
+    if (path := job.file_output("OUTPUT", SUFFIXES)) is None:
+        raise job.refusal("OUTPUT")
+    layers, project_file = (
+        path.with_name(f"{path.stem}_layers.gpkg"),
+        path.with_name(f"{path.stem}_layout.qgz"),
+    )
+    is_kept, home = job.is_set("KEEP_LAYOUT"), job.home_project or project_file
+    for each in (layers, project_file) if is_kept else ():
+        job.checked(each)
+    table = job.output("TABLE") if job.value("TABLE") is not None else None
+    look, parts = _look(job), _parts(job)
+    if job.is_set("BACKGROUND") and job.home_project is None and "BACKGROUND_PROJECT" not in job.inputs:
+        raise InputError(
+            "No project is open to take a background from. Give a project file (--background-project)."
+        )
+
+    summary = summarise(job, progress_between(job.progress, 0, 0.25), keep_shapes=True)
+    press = _press(job, summary, look, parts)
+    job.tell()
+    try:
+        with tempfile.TemporaryDirectory(prefix=".shakewise-", dir=path.parent) as folder:
+            staged = Path(folder) / path.name
+            press.snapshot.write(staged.with_name(layers.name), progress_between(job.progress, 0.25, 0.35))
+            count = _step_through(
+                job,
+                press.export(staged.with_name(layers.name), staged, job.whole_number("DPI") or 200),
+                progress_between(job.progress, 0.35, 0.97),
+            )
+            files = [*map(job.checked, page_paths(path, count)), *[layers] * is_kept]
+            results = (
+                {"TABLE": write_summary(job, summary, job.output("TABLE"), with_total=True)} if table else {}
+            )
+            for file in reversed(files):
+                staged.with_name(file.name).replace(file)
+        names: list[str] = []
+        if is_kept:
+            # The report exists by now, so it is too late to cancel anything but this.
+            _step_through(job, press.keep(layers, home, names), lambda _: None)
+            job.notes.say(
+                f"The layout is '{names[0]}' in {home.name if isinstance(home, Path) else 'this project'}, "
+                f"and draws {layers.name}."
+            )
+    except OSError as error:
+        raise InputError(
+            f"{path} could not be written ({error.strerror or error}). Check permissions and free space, "
+            "and that no program has the file open."
+        ) from None
+    if (stale := page_paths(path, count + 1)[-1]) != path and stale.exists():
+        job.notes.warn(f"{stale.name} and any later pages are from an earlier report. Remove them.")
+    for line in (*total_lines(summary), f"Printed {counted(count, 'page')}."):
+        job.notes.say(line)
+    job.tell()
+    return {
+        **results,
+        "OUTPUT": str(path),
+        "PAGE_COUNT": count,
+        "LAYOUT": "".join(names),
+        "REPORT": job.report,
+    }
+
+
+def _press(job: Job, summary: Summary, look: Look, parts: list[str]) -> Press:
+    main, rankings = summary.results[MAIN], _rankings(job, summary, parts)
+    frames, mode = MapFrames(main, job.context.transformContext()), job.text("SHOW")
+    if mode == SHARES and not summary.zones.shapes:
+        raise InputError(
+            "These groups are no places, so their shares have no map. Give zones (--zones), or show "
+            "something else (--show)."
+        )
+    title = job.text("TITLE") or tr("Expected earthquake damage")
+    author = Author(summary, frames, rankings, SHARES if mode == SHARES else MAIN, job.notes)
+    pages = author.pages(title, parts, job.whole_number("DISTRICTS") or 0)
+    if not pages:
+        raise InputError(
+            f"These inputs give no page of {', '.join(parts)} (--pages). Give what they need, or ask for "
+            "others."
+        )
+    natures = [*summary.natures, *filter(None, (each.nature for each in rankings.values()))]
+    notice = tr("This rests on inputs that are not real: {}.").format(", ".join(natures)) if natures else ""
+    footer = tr("Estimates, not observations. Ranges are 5–95%. {} · printed {} UTC by ShakeWise {}")
+    contents = Contents(
+        title,
+        notice,
+        footer.format(main.assets.record.event, now()[:16].replace("T", " "), plugin_version()),
+        frames.crs,
+        pages,
+    )
+    source = (
+        job.path("BACKGROUND_PROJECT")
+        if "BACKGROUND_PROJECT" in job.inputs
+        else job.home_project
+        if job.is_set("BACKGROUND")
+        else None
+    )
+    mapped = [
+        *job.sources.values(),
+        *(each.assets.record.inputs["assets"]["source"] for each in summary.results.values()),
+    ]
+    return Press(contents, Snapshot(summary, rankings, mode), look, Background(source, mapped))
+
+
+def _rankings(job: Job, summary: Summary, parts: list[str]) -> dict[str, Ranking]:
+    rankings, main = {}, summary.results[MAIN]
+    if "SENSORS" in job.inputs and SENSORS in parts:
+        rankings[SENSORS] = sensor_plan(open_layer(job, "SENSORS"))
+    if INSPECT in parts and not main.kind:
+        given = open_layer(job, "INSPECT") if "INSPECT" in job.inputs else None
+        if ranking := to_inspect(main, summary.zones.names, given, job.notes):
+            rankings[INSPECT] = ranking
+    return rankings
+
+
+def _parts(job: Job) -> list[str]:
+    parts = [part.casefold() for part in job.texts("PAGES")] or list(PARTS)
+    if not set(parts) <= set(PARTS):
+        raise job.refusal("PAGES")
+    return ["sheet", *parts] if "TEMPLATE" in job.inputs else parts
+
+
+def _look(job: Job) -> Look:
+    template, logo = (job.path(name) if name in job.inputs else None for name in ("TEMPLATE", "LOGO"))
+    if logo is not None:
+        is_picture = (
+            QSvgRenderer(str(logo)).isValid()
+            if logo.suffix.lower() == ".svg"
+            else not QImageReader(str(logo)).read().isNull()
+        )
+        if not is_picture or logo.stat().st_size > _MOST_LOGO_BYTES:
+            raise InputError(
+                f"{logo.name} (--logo) is no picture, or is over 10 MB. Give a smaller PNG, JPEG or SVG."
+            )
+    return Look(job.text("PAPER"), template, logo)
+
+
+def _step_through(job: Job, steps: Generator[float, None, None], progress: Progress) -> int:
+    """Run a generator on the main thread, which is free between steps. Count the steps that made progress."""
+    count = 0
+    try:
+        while (done := on_main_thread(lambda: next(steps, None), job.check_cancelled)) is not None:
+            progress(done)
+            count += done > 0
+    finally:
+        wait([post(steps.close)], _CLOSING_SECONDS)
+    return count

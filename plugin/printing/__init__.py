@@ -1,0 +1,1 @@
+"""The printed report: its contents, its layout and its export."""

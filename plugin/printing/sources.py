@@ -1,0 +1,70 @@
+"""The last page of a report: what it rests on, and what it leaves out."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+
+from ...core.damage import explain
+from ...core.feedback import Notes
+from ...core.names import listed
+from ..compat import tr
+from ..layers.summary_layer import BEFORE, Summary
+
+# What a reader of paper cannot use.
+_FLAGS = re.compile(r" \(--[^()]*\)")
+_SAID_ELSEWHERE = (
+    "Not assessed:",
+    "Assessed ",
+    "Expected ",
+    "In no figure",
+    "This is not a real",
+    "This result rests on",
+    "These ",
+    "Fields of",
+)
+
+
+def sources_of(summary: Summary, notes: Notes) -> dict[str, list[str]]:
+    """Return paragraphs by their heading. `notes` are the summary's own."""
+    sources, gaps, said = [], [], Notes()
+    for name, result in summary.results.items():
+        assets, record = result.assets, result.assets.record
+        subject = tr("Before") if name == BEFORE else result.noun.capitalize()
+        text = tr("{}: {}, assessed with {} under {}").format(
+            subject, record.inputs["assets"]["name"], record.inputs["curves"]["name"], record.shaking["name"]
+        )
+        sources.append(
+            text
+            + (
+                tr(", on {} with ShakeWise {}.").format(record.created[:10], record.versions.get("ShakeWise"))
+                if record.created
+                else "."
+            )
+        )
+        if name == BEFORE:
+            continue
+        said.extend(record.notes)
+        for status, count in Counter(assets.texts("status")[~assets.has_result].tolist()).most_common():
+            ids = assets.texts("id")[~assets.has_result & (assets.texts("status") == status)].tolist()
+            reason = explain(status).partition(";")[0] or tr("no result")
+            gaps.append(tr("{}: {:,} with {}. Ids: {}.").format(subject, count, reason, listed(ids, 6)))
+    gaps.append(
+        tr(
+            "Only damage from ground shaking is covered: no landslide, fire, tsunami or flood, and no "
+            "liquefaction under buildings or bridges."
+        )
+    )
+    said.extend(notes)
+    kept = [
+        note
+        for note in said
+        if not note.text.startswith(_SAID_ELSEWHERE) or note.text.startswith("These zones")
+    ]
+    sections = {
+        tr("Sources"): sources,
+        tr("Not assessed"): gaps,
+        tr("Warnings"): [note.text for note in kept if note.is_warning],
+        tr("Assumptions"): [note.text for note in kept if not note.is_warning],
+    }
+    return {heading: [_FLAGS.sub("", text) for text in texts] for heading, texts in sections.items() if texts}
