@@ -33,6 +33,7 @@ bench: setup peers
 	$(BIN)/python benchmarks/updating.py
 	$(BIN)/python benchmarks/bridges.py
 	$(BIN)/python benchmarks/surrogates.py
+	$(BIN)/python benchmarks/reports.py
 
 peers: .peers/ready
 
@@ -42,7 +43,9 @@ peers: .peers/ready
 
 screenshots: setup
 	SHAKEWISE_SCREENSHOTS=build/screenshots QT_QPA_PLATFORM=offscreen $(BIN)/pytest tests/desktop
-	cp $(addprefix build/screenshots/,assets.png map.png scenario.png sensors.png sensor_comparison.png updates.png bridges.png levees.png) docs/images/
+	cp $(addprefix build/screenshots/,assets.png map.png scenario.png sensors.png sensor_comparison.png updates.png bridges.png levees.png comparison.png) docs/images/
+	$(BIN)/python scripts/run_demo.py build/demo
+	cp build/demo/damage.png docs/images/sheet.png
 	$(BIN)/python scripts/check_motions.py docs/images/motions.png
 	$(BIN)/python scripts/check_inspections.py docs/images/reliability.png
 

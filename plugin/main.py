@@ -42,7 +42,8 @@ class ShakeWisePlugin:
         from .docks.updates_dock import UpdatesDock
 
         self.initProcessing()
-        self.assets_dock, self.map_dock = AssetsDock(self._iface), MapDock(self._iface)
+        self.assets_dock = AssetsDock(self._iface)
+        self.map_dock = MapDock(self._iface, self.assets_dock.options.new_path)
         self.sensors_dock = SensorsDock(self._iface, self.assets_dock.options)
         self.updates_dock = UpdatesDock(
             self._iface, self.assets_dock, self.sensors_dock.ensemble.file.filePath
@@ -57,10 +58,11 @@ class ShakeWisePlugin:
             # Puts it back where the user last had it.
             self._iface.mainWindow().restoreDockWidget(dock)
         self.assets_dock.resultAdded.connect(self._show_result)
+        self.assets_dock.zonesOffered.connect(self.map_dock.report.zones.setLayer)
         self.assets_dock.earthquakes.ensembleMade.connect(self.sensors_dock.offer_ensemble)
         self.sensors_dock.shakingMade.connect(self.assets_dock.shaking.use_layer)
         self._add_action("assets", tr("Assess damage…"), self._show_assets)
-        self._add_action("map", tr("Style and inspect a result…"), self._show_map)
+        self._add_action("map", tr("Style, inspect and report a result…"), self._show_map)
         self._add_action("sensors", tr("Place sensors and reconstruct…"), self._show_sensors)
         self._add_action("updates", tr("Update from sensors and inspections…"), self._show_updates)
         self._add_action("demo", tr("Open demo city"), self._open_demo)

@@ -34,7 +34,7 @@ def headlines(
     for name, text in ({**further, **words} if result.kind else {**words, **further}).items():
         if (figure := sums.figure(name, zone)).is_known:
             if lacking := sums.lacking[name][zone]:
-                text += f", leaving out {amount_text(lacking)} {result.noun}"
+                text += f", leaving out {so_many(lacking, result.noun)}"
             found.append(Headline(name, *figure_texts(name, figure, currency), text))
     return found
 
@@ -46,6 +46,11 @@ def amount_text(value: float) -> str:
     if value >= 9.95 or abs(value - round(value)) < 1e-6:
         return f"{value:,.0f}"
     return f"{value:.1f}" if value >= 0.05 else "<0.1"
+
+
+def so_many(count: float, noun: str) -> str:
+    """`noun` is a plural in s."""
+    return f"{amount_text(count)} {noun[:-1] if count == 1 else noun}"
 
 
 def money_texts(values: Sequence[float]) -> tuple[list[str], str]:

@@ -226,13 +226,12 @@ def _add_bridges(city: City, course: LineString, outline: Polygon, rng: np.rando
         for end in (street.geometry.coords[0], street.geometry.coords[-1])
     ]
     landings = [course.project(end) for end in ends if abs(end.distance(course) - _BANK_CLEARANCE) < 1]
-    last = -np.inf
+    earliest = -np.inf
     for at in sorted(landings):
-        if at - last < _BRIDGE_SPACING + rng.uniform(0, 250) or not outline.buffer(-200).contains(
-            course.interpolate(at)
-        ):
+        if at < earliest or not outline.buffer(-200).contains(course.interpolate(at)):
             continue
-        last = at
+        # One draw for each bridge, since releases of GEOS find different numbers of landings.
+        earliest = at + _BRIDGE_SPACING + rng.uniform(0, 100)
         behind, middle, ahead = (np.array(course.interpolate(at + step).coords[0]) for step in (-10, 0, 10))
         across = (ahead - behind)[::-1] * (-1, 1) / np.hypot(*(ahead - behind)) * _BANK_CLEARANCE
         year = int(rng.integers(1925, 2015))

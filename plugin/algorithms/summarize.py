@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputString, QgsVectorLayer
 
-from ...core.consequences.headlines import amount_text, headlines
+from ...core.consequences.headlines import headlines, so_many
 from ..compat import tr
 from ..layers.results import set_field_aliases
 from ..layers.summary_layer import Summary, style_summary, summary_rows
@@ -67,9 +67,7 @@ class Summarize(Algorithm):
 def total_lines(summary: Summary) -> list[str]:
     lines = []
     for result in summary.current:
-        lines.append(
-            f"Of {amount_text(result.sums.assessed[-1])} {result.noun} assessed, expect (5% to 95%):"
-        )
+        lines.append(f"Of {so_many(result.sums.assessed[-1], result.noun)} assessed, expect (5% to 95%):")
         lines += [f"  {each}" for each in headlines(result, summary.currency)]
     return lines
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core.consequences.assessed import Assessed
-from ...core.consequences.headlines import amount_text
+from ...core.consequences.headlines import so_many
 from ...core.consequences.model import Consequences
 from ...core.consequences.sharing import sharing_of
 from ...core.consequences.summary import Sampling, sum_up
@@ -194,11 +194,10 @@ def _note_gaps(result: Summed, notes: Notes) -> None:
         )
     if sums.missed[-1]:
         notes.warn(
-            f"In no figure, since not assessed: {amount_text(sums.missed[-1])} {result.noun} of "
-            f"{assets.name}."
+            f"In no figure, since not assessed: {so_many(sums.missed[-1], result.noun)} of {assets.name}."
         )
     if sums.assessed[-2]:
         notes.warn(
-            f"Outside every zone, in a row of their own: {amount_text(sums.assessed[-2])} {result.noun} of "
+            f"Outside every zone, in a row of their own: {so_many(sums.assessed[-2], result.noun)} of "
             f"{assets.name}."
         )

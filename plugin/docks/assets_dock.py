@@ -42,7 +42,7 @@ from .widgets import PlainLabel, SnugTabs, scrolling
 
 
 class AssetsDock(QgsDockWidget):
-    resultAdded = pyqtSignal(QgsVectorLayer)
+    resultAdded, zonesOffered = pyqtSignal(QgsVectorLayer), pyqtSignal(QgsVectorLayer)
 
     def __init__(self, iface: QgisInterface) -> None:
         super().__init__(tr("ShakeWise Assets"), iface.mainWindow())
@@ -322,6 +322,7 @@ class AssetsDock(QgsDockWidget):
         self.levees.offer_example(files.levee_analyses, layers["levees"])
         self.shaking.use_layer(layers["shaking"])
         self.earthquakes.use_demo(layers["fault"], layers["soft_soil"], FIRM_VS30)
+        self.zonesOffered.emit(layers["districts"])
         self._zoom_to(layers["buildings"])
 
     def _zoom_to(self, layer: QgsVectorLayer) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import QgsProject
 from qgis.gui import QgsFileWidget
@@ -90,8 +90,8 @@ class ProjectChoices(QObject):
         self._saved, self._is_ours = self._values(), True
         project = QgsProject.instance()
         stored = {
-            name: project.writePath(value)
-            if isinstance(self._widgets[name], QgsFileWidget) and value
+            name: _each_path(project.writePath, value)
+            if isinstance(self._widgets[name], QgsFileWidget)
             else value
             for name, value in self._saved.items()
         }
@@ -104,6 +104,13 @@ class ProjectChoices(QObject):
         for widget in self._widgets.values():
             if isinstance(widget, LayerBox):
                 widget.list_layers(layer_ids)
+
+
+def _each_path(convert: Callable[[str], str], text: str) -> str:
+    """A chooser of several files puts quotes around each."""
+    if not text.startswith('"'):
+        return convert(text) if text else ""
+    return " ".join(f'"{convert(path)}"' for path in QgsFileWidget.splitFilePaths(text))
 
 
 def change_signal(widget: QWidget) -> Any:
@@ -128,7 +135,7 @@ def value_of(widget: QWidget) -> Any:
 
 def _set_value(widget: QWidget, value: Any) -> None:
     if isinstance(widget, QgsFileWidget):
-        widget.setFilePath(QgsProject.instance().readPath(value) if value else "")
+        widget.setFilePath(_each_path(QgsProject.instance().readPath, value))
     elif isinstance(widget, QComboBox) and widget.isEditable():
         widget.setEditText(value)
     elif isinstance(widget, QComboBox):

@@ -1,6 +1,9 @@
-"""The Map dock: style a result, and look into one feature."""
+"""The Map dock: style a result, look into one feature, and report or compare it."""
 
 from __future__ import annotations
+
+from pathlib import Path
+from typing import Callable
 
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.gui import QgisInterface, QgsDockWidget
@@ -9,6 +12,7 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import (
     QComboBox,
+    QHBoxLayout,
     QLabel,
     QPlainTextEdit,
     QPushButton,
@@ -20,16 +24,21 @@ from qgis.PyQt.QtWidgets import (
 from ...core.damage import Status
 from ...core.errors import InputError
 from ...core.record import DamageRecord
+from ..algorithms.report import SHOWN
 from ..compat import tr
 from ..layers.provenance import is_damage_layer, record_of
-from ..layers.renderers import DamageStyle, style_of
+from ..layers.renderers import EXCEEDANCE, DamageStyle, style_of
 from ..layers.styles import Choices, styles_for
+from .choices import ProjectChoices
+from .comparison_dialog import ComparisonDialog
 from .feature_view import FeatureView
+from .report_panel import ReportPanel
+from .report_runs import ReportRuns
 from .widgets import Form, PlainLabel, narrow, scrolling
 
 
 class MapDock(QgsDockWidget):
-    def __init__(self, iface: QgisInterface) -> None:
+    def __init__(self, iface: QgisInterface, new_path: Callable[[str, str], Path]) -> None:
         super().__init__(tr("ShakeWise Map"), iface.mainWindow())
         self.setObjectName("ShakeWiseMap")
         self._iface = iface
@@ -38,7 +47,11 @@ class MapDock(QgsDockWidget):
         self.results, self.mode, self.state = (narrow(QComboBox()) for _ in range(3))
         self._state_label = QLabel(tr("State"))
         self.summary = PlainLabel()
-        self.pick_button = QPushButton(tr("Select a feature on the map"))
+        self.pick_button = QPushButton(tr("Select a feature"))
+        self.compare_button = QPushButton(tr("Compare…"), toolTip=tr("Show it beside another result"))
+        self.report_button = QPushButton(tr("Print report"), toolTip=tr("Make a print layout, and export it"))
+        self.report, self.runs = ReportPanel(), ReportRuns(iface, new_path)
+        self.comparison: ComparisonDialog | None = None
         self.feature = FeatureView()
         self.sources = QPlainTextEdit(readOnly=True)
         self.tabs = QTabWidget()
@@ -49,6 +62,15 @@ class MapDock(QgsDockWidget):
         self.mode.currentIndexChanged.connect(self._take_mode)
         self.state.currentIndexChanged.connect(self._restyle)
         self.pick_button.clicked.connect(self._start_selecting)
+        self.compare_button.clicked.connect(self._compare)
+        self.report_button.clicked.connect(self._print)
+        self.report.consequences_button.clicked.connect(self._add_consequences)
+        self.report.summary_button.clicked.connect(self._summarize)
+        self.runs.runner.busyChanged.connect(self._enable_controls)
+        self.runs.resultAdded.connect(self._take_new_result)
+        self.choices = ProjectChoices(self, "report", self.report.widgets())
+        self.choices.restored.connect(self._forget_runs)
+        self.choices.restore()
         project = QgsProject.instance()
         self._connections = [
             (project.layersAdded, self._list_results_soon),
@@ -68,12 +90,17 @@ class MapDock(QgsDockWidget):
         form.addRow(self.summary)
         self.tabs.addTab(scrolling(self.feature), tr("Feature"))
         self.tabs.addTab(self.sources, tr("Sources"))
+        self.tabs.addTab(scrolling(self.report), tr("Report"))
+        buttons = QHBoxLayout()
+        for button in (self.pick_button, self.compare_button, self.report_button):
+            buttons.addWidget(button)
         body = QWidget()
         layout = QVBoxLayout(body)
         layout.setContentsMargins(4, 0, 4, 4)
         layout.addLayout(form)
         layout.addWidget(self.tabs, 1)
-        layout.addWidget(self.pick_button)
+        layout.addWidget(self.runs)
+        layout.addLayout(buttons)
         self.setWidget(body)
         self.setMinimumWidth(350)
 
@@ -82,6 +109,10 @@ class MapDock(QgsDockWidget):
             signal.disconnect(slot)
         self._timer.stop()
         self.feature.bridge.shut_down()
+        self.choices.disconnect_project()
+        self.runs.runner.shut_down()
+        if self.comparison is not None:
+            self.comparison.shut_down()
         self._follow(None)
 
     def show_result(self, layer: QgsMapLayer | None) -> None:
@@ -152,6 +183,7 @@ class MapDock(QgsDockWidget):
                 message += " " + tr("Not real: {}.").format(", ".join(record.natures))
         self._record = record
         self.summary.show_text(message)
+        self.report.take_result(layer)
         self._show_sources()
         self._enable_controls()
         self._show_selection()
@@ -162,15 +194,18 @@ class MapDock(QgsDockWidget):
         self.sources.setPlainText(
             "\n\n".join([*warnings, *(note.text for note in notes if not note.is_warning)])
         )
-        self.tabs.setTabText(
-            1, tr("Sources and warnings ({})").format(len(warnings)) if warnings else tr("Sources")
-        )
+        self.tabs.setTabText(1, tr("Warnings ({})").format(len(warnings)) if warnings else tr("Sources"))
 
-    def _enable_controls(self) -> None:
+    def _enable_controls(self, *_details: object) -> None:
         record = self._record
         is_mapped = record is not None and self._layer is not None and self._layer.isSpatial()
         self.mode.setEnabled(is_mapped)
         self.pick_button.setEnabled(is_mapped)
+        self.compare_button.setEnabled(is_mapped)
+        is_free = record is not None and not self.runs.runner.is_busy
+        self.report_button.setEnabled(is_mapped and is_free)
+        self.report.summary_button.setEnabled(is_free)
+        self.report.consequences_button.setEnabled(is_free)
         self.state.setEnabled(
             is_mapped and record is not None and styles_for(record).choices(self.mode.currentData()).is_used
         )
@@ -200,6 +235,44 @@ class MapDock(QgsDockWidget):
         QgsProject.instance().setDirty(True)
         self._enable_controls()
 
+    def _print(self) -> None:
+        if self._record is not None:
+            mode = self.mode.currentData()
+            shown = {"SHOW": mode if mode in SHOWN else SHOWN[0], **self._headline_state()}
+            self.runs.report(
+                {**self.report.report_parameters(self._layer, self._record), **shown},
+                self.report.suffix.currentData(),
+            )
+
+    def _summarize(self) -> None:
+        if self._record is not None:
+            self.runs.summarize(
+                {**self.report.summary_parameters(self._layer, self._record), **self._headline_state()}
+            )
+
+    def _headline_state(self) -> dict[str, str]:
+        return {"STATE": self.state.currentText()} if self.mode.currentData() == EXCEEDANCE else {}
+
+    def _add_consequences(self) -> None:
+        self.runs.add_consequences(self.report.exposure_parameters(self._layer))
+
+    def _take_new_result(self, layer: QgsVectorLayer) -> None:
+        self._iface.setActiveLayer(layer)
+        self.show_result(layer)
+        self.unfold_legend()
+
+    def _compare(self) -> None:
+        self.comparison = self.comparison or ComparisonDialog(self._iface)
+        self.comparison.open_with(
+            self._layer, DamageStyle(self.mode.currentData(), self.state.currentIndex() + 1)
+        )
+
+    def _forget_runs(self) -> None:
+        """They belong to the project that started them."""
+        self.runs.forget()
+        if self.comparison is not None:
+            self.comparison.reject()
+
     def _start_selecting(self) -> None:
         self._iface.setActiveLayer(self._layer)
         canvas = self._iface.mapCanvas()
@@ -208,6 +281,7 @@ class MapDock(QgsDockWidget):
             canvas.setSelectionColor(QColor("cyan"))
         self._iface.actionSelect().trigger()
         self.tabs.setCurrentIndex(0)
+        self.runs.outcome.hide()
 
     def _show_selection(self, *_details: object) -> None:
         if self._layer is None or self._record is None:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import contextlib
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from qgis.core import QgsLayerMetadata, QgsMapLayer, QgsProject
 from qgis.PyQt.QtXml import QDomDocument
 
+from ...core.errors import InputError
 from ...core.feedback import Note
 from ...core.record import DamageRecord
 
@@ -88,6 +89,14 @@ def hide_scenarios(project: QgsProject) -> None:
 
 def record_of(layer: QgsMapLayer) -> DamageRecord | None:
     return record_in(layer.metadata())
+
+
+def results_in(project: QgsProject) -> Iterator[tuple[QgsMapLayer, DamageRecord]]:
+    """Yield the damage layers whose records can be read."""
+    for layer in filter(is_damage_layer, project.mapLayers().values()):
+        with contextlib.suppress(InputError):
+            if record := record_of(layer):
+                yield layer, record
 
 
 def own_mark(path: Path) -> str:

@@ -82,6 +82,7 @@ def style_summary(layer: QgsVectorLayer, result: Summed, name_field: str) -> Non
         _zone_symbol,
         assessed_field="share",
     )
+    layer.renderer().rootRule().children()[-1].setLabel(tr("None assessed here"))
     label_features(layer, name_field)
 
 

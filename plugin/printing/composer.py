@@ -126,9 +126,10 @@ class Composer:
             draw_listing(paper, box, page.listing, 0)
 
     def _view(self, room: Box, view: View) -> None:
-        paper, key = self._paper, room.below(room.height - _KEY_HEIGHT)
+        height = _KEY_HEIGHT if room.width > 145 else 1.3 * _KEY_HEIGHT
+        paper, key = self._paper, room.below(room.height - height)
         layers = [*(self._layers[name] for name in view.layers), *self._background]
-        box = self._box("map", room.top(room.height - _KEY_HEIGHT - 1.5)) or room
+        box = self._box("map", room.top(room.height - height - 1.5)) or room
         item = draw_map(
             paper,
             box,
@@ -161,6 +162,8 @@ class Composer:
         columns = self._columns(page)
         room = next(columns)
         for heading, paragraphs in page.sections.items():
+            if room.x == _MARGIN and heading == list(page.sections)[-1]:
+                room = next(columns)
             for text, size in ((heading, HEADING), *((each, _BODY) for each in paragraphs)):
                 height = len(size.wrapped(text, room.width)) * size.line_height + 0.1
                 if height + 12 * (size is HEADING) > room.height:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
+from qgis.core import QgsRectangle
 
 from ...core.arrays import Ints
-from ...core.consequences.headlines import amount_text, figure_texts, headlines, money_texts
+from ...core.consequences.headlines import amount_text, figure_texts, headlines, money_texts, so_many
 from ...core.consequences.summary import LENGTH, WHOLE, Figure
 from ...core.consequences.table import FURTHER, Summed
 from ...core.damage import all_states
@@ -18,7 +19,21 @@ from ..layers.summary_layer import BEFORE, MAIN, Summary
 from ..layers.zoning import HEXAGONS
 from ..reports.text import percent
 from .map_frames import MapFrames
-from .pages import CHANGE, CONTEXT, FOCUS, INSPECT, PARTS, SENSORS, SHARES, ZONES, Bars, Listing, Page, View
+from .pages import (
+    CHANGE,
+    CONTEXT,
+    FOCUS,
+    INSPECT,
+    NAMED_HEXAGONS,
+    PARTS,
+    SENSORS,
+    SHARES,
+    ZONES,
+    Bars,
+    Listing,
+    Page,
+    View,
+)
 from .rankings import Ranking, worst_first
 from .sources import sources_of
 
@@ -62,12 +77,14 @@ class Author:
         summary, main = self._summary, self._main
         further = [each for result in summary.current[1:] for each in headlines(result, with_states=False)]
         own = headlines(main, summary.currency)
-        layers = [*self._outlines, self._main_layer]
+        layers = [*self._outlines * (self._main_layer == MAIN), self._main_layer]
         columns = [
             f"e{main.state}",
             *[name for name in ("people_out", "cost_mean") if name in main.sums.figures][:1],
         ]
-        worst = [zone for zone in self._worst if main.sums.assessed[zone]][:_MOST_ROWS]
+        worst = [zone for zone in self._worst if main.sums.assessed[zone]][
+            : NAMED_HEXAGONS if self._zones.kind == HEXAGONS else _MOST_ROWS
+        ]
         heading = (
             tr("Worst hexagons")
             if self._zones.kind == HEXAGONS
@@ -78,7 +95,13 @@ class Author:
         return Page(
             title,
             tr("Earthquake: {}. {}").format(main.assets.record.event, _coverage(main, WHOLE)),
-            [View(layers, self._frames.around(main), self._main_layer)],
+            [
+                View(
+                    layers,
+                    self._frames.around(main) if self._main_layer == MAIN else self._around_zones(),
+                    self._main_layer,
+                )
+            ],
             [*own, *further],
             _bars(main, WHOLE),
             self._zone_listing(heading, worst, columns, is_short=True),
@@ -100,10 +123,15 @@ class Author:
                 "Expected values, with their 5–95% ranges. The expected values add up to the whole; the "
                 "ranges do not."
             ),
-            [View([ZONES, SHARES], self._frames.around(main), SHARES)] * bool(self._zones.shapes),
+            [View([SHARES], self._around_zones(), SHARES)] if self._zones.shapes else [],
             listing=self._zone_listing("", [WHOLE, *self._worst, *outside], list(names), is_short=False),
             is_wide=True,
         )
+
+    def _around_zones(self) -> QgsRectangle:
+        zones, sums = self._zones, self._main.sums
+        held = [shape for shape, count in zip(zones.shapes, sums.assessed) if count and not shape.isEmpty()]
+        return self._frames.around_shapes(held, zones.crs) if held else self._frames.around(self._main)
 
     def _zone_listing(
         self, title: str, zones: Sequence[int], names: Sequence[str], *, is_short: bool
@@ -176,7 +204,7 @@ class Author:
                 [
                     View(
                         [FOCUS, MAIN],
-                        self._frames.around_shape(zones.shapes[zone], zones.crs),
+                        self._frames.around_shapes([zones.shapes[zone]], zones.crs),
                         MAIN,
                         focus=zone + 1,
                     )
@@ -324,10 +352,12 @@ def _made(result: Summed) -> str:
 
 def _coverage(result: Summed, zone: int) -> str:
     sums = result.sums
-    text = tr("{} {} assessed").format(amount_text(sums.assessed[zone]), result.noun)
+    text = tr("{} assessed").format(so_many(sums.assessed[zone], result.noun))
     text += f" ({amount_text(sums.length_km[zone])} km)" if sums.length_km[zone] else ""
     return text + (
-        tr("; {} more are in no figure.").format(amount_text(sums.missed[zone])) if sums.missed[zone] else "."
+        tr("; {} more not assessed, and in no figure.").format(amount_text(sums.missed[zone]))
+        if sums.missed[zone]
+        else "."
     )
 
 

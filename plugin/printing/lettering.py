@@ -25,6 +25,8 @@ class Type:
     def font(self) -> QFont:
         font = QFont(self.family) if self.family else QFont()
         font.setBold(self.is_bold)
+        # Ligatures would defeat a search of the PDF. Scripts that need shaping keep it.
+        font.setStyleStrategy(QFont.StyleStrategy.PreferNoShaping)
         font.setPointSizeF(self.points)
         return font
 

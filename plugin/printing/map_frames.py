@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsGeometry, QgsRectangle
 
@@ -31,8 +33,10 @@ class MapFrames:
             extent.combineExtentWith(including)
         return extent
 
-    def around_shape(self, shape: QgsGeometry, crs: QgsCoordinateReferenceSystem) -> QgsRectangle:
-        return self._framed(crs, *np.array([(each.x(), each.y()) for each in shape.vertices()]).T)
+    def around_shapes(self, shapes: Sequence[QgsGeometry], crs: QgsCoordinateReferenceSystem) -> QgsRectangle:
+        return self._framed(
+            crs, *np.array([(each.x(), each.y()) for shape in shapes for each in shape.vertices()]).T
+        )
 
     def _framed(self, crs: QgsCoordinateReferenceSystem, x: Floats, y: Floats) -> QgsRectangle:
         points = np.array(transform_points(transform_between(crs, self.crs, self._context, "The map"), x, y))

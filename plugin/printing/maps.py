@@ -17,6 +17,7 @@ from qgis.core import (
     QgsLegendStyle,
     QgsMapLayer,
     QgsMapLayerLegendUtils,
+    QgsPropertyCollection,
     QgsRectangle,
     QgsUnitTypes,
     QgsVectorLayer,
@@ -90,7 +91,7 @@ def draw_legend(paper: Paper, box: Box, layer: QgsVectorLayer) -> None:
 
 
 def _legend(paper: Paper, layer: QgsVectorLayer, labels: dict[int, str], size: Type) -> QgsLayoutItemLegend:
-    legend = QgsLayoutItemLegend(paper.layout)
+    legend, entries = QgsLayoutItemLegend(paper.layout), layer.renderer().legendSymbolItems()
     legend.setAutoUpdateModel(False)
     legend.model().rootGroup().clear()
     node = legend.model().rootGroup().addLayer(layer)
@@ -98,6 +99,10 @@ def _legend(paper: Paper, layer: QgsVectorLayer, labels: dict[int, str], size: T
     QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(labels))
     for index, label in labels.items():
         QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, index, as_typed(label))
+        # A size that follows the map's scale can be too small to show its colour.
+        symbol = entries[index].symbol().clone()
+        symbol.symbolLayer(0).setDataDefinedProperties(QgsPropertyCollection())
+        QgsMapLayerLegendUtils.setLegendNodeCustomSymbol(node, index, symbol)
     legend.model().refreshLayerLegend(node)
     style = legend.rstyle(QgsLegendStyle.Style.SymbolLabel)
     if hasattr(style, "setTextFormat"):

@@ -14,6 +14,8 @@ from ...core.consequences.summary import Figure
 # The layers of a report's own GeoPackage, besides one for each result.
 ZONES, FOCUS, CONTEXT, SENSORS, INSPECT, CHANGE = "zones", "focus", "context", "sensors", "inspect", "change"
 SHARES, FOCUS_VARIABLE = "shares", "shakewise_zone"
+# The worst this many are listed on the sheet, and labelled on its map.
+NAMED_HEXAGONS = 10
 PARTS = ("sheet", "table", "atlas", "bridges", "levees", SENSORS, INSPECT, CHANGE, "sources")
 
 

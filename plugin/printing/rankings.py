@@ -17,7 +17,6 @@ from ...core.roles import suggest_fields
 from ..compat import tr
 from ..layers.features import Features
 from ..layers.sensor_results import SENSOR_COLORS
-from ..reports.text import percent
 from .pages import Listing
 
 # As many as one page lists.
@@ -118,12 +117,17 @@ def to_inspect(
             ids[row],
             names[result.zone[row]],
             f"{assets.lat[row]:.5f}, {assets.lon[row]:.5f}",
-            percent(assets.exceedance[row, -1 if given is None else result.state - 1]),
+            f"{assets.exceedance[row].sum():.2f}",
         ]
         for rank, row in enumerate(chosen, 1)
     ]
-    state = result.reaching_of(assets.exceedance.shape[1] if given is None else result.state)
-    header = ["", tr("Building"), tr("Zone"), tr("Latitude, longitude"), state[0].upper() + state[1:]]
+    header = [
+        "",
+        tr("Building"),
+        tr("Zone"),
+        tr("Latitude, longitude"),
+        tr("Mean state (0–{})").format(assets.exceedance.shape[1]),
+    ]
     lead += " " + tr("The curves screen a city; they do not judge one building.")
     columns: dict[str, Sequence[Any]] = {"id": ids[chosen].tolist(), "rank": list(range(1, len(chosen) + 1))}
     return Ranking(

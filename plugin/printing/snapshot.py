@@ -36,12 +36,14 @@ from ..layers.summary_layer import BEFORE, MAIN, Summary, style_summary
 from ..layers.symbols import label_features
 from ..layers.writers import Schema
 from ..layers.zoning import HEXAGONS
-from .pages import CHANGE, CONTEXT, FOCUS, FOCUS_VARIABLE, SENSORS, SHARES, ZONES
+from .pages import CHANGE, CONTEXT, FOCUS, FOCUS_VARIABLE, NAMED_HEXAGONS, SENSORS, SHARES, ZONES
 from .rankings import Ranking, worst_first
 
 # More than this many symbols would make a PDF too slow to open, so they are drawn as a picture.
 _MOST_VECTORS = 3000
-_LABELLED_HEXAGONS, _LABELLED_LIFELINES = 10, 20
+_LABELLED_LIFELINES = 20
+# The names and outlines of more would hide the damage.
+_FEW_ZONES = 25
 
 
 class Snapshot:
@@ -74,13 +76,14 @@ class Snapshot:
         zones, main = summary.zones, summary.results[MAIN]
         if count := len(zones.shapes):
             labels: list[Any] = list(zones.names)
-            if zones.kind == HEXAGONS:
+            if zones.kind == HEXAGONS or count > _FEW_ZONES:
                 worst = np.argsort(-np.nan_to_num(main.sums.figures[f"e{main.state}"][:count, 0]))[
-                    :_LABELLED_HEXAGONS
+                    :NAMED_HEXAGONS
                 ]
                 labels = [name if zone in worst else None for zone, name in enumerate(zones.names)]
             columns = {
                 "label": labels,
+                "id": zones.names,
                 "number": list(range(1, count + 1)),
                 "share": nullable(main.sums.shares(main.state)[:count]),
             }
@@ -131,17 +134,17 @@ class Snapshot:
         elif name == CHANGE:
             style_damage_change(layer)
         elif name == SHARES:
-            style_summary(layer, self._summary.results[MAIN], "label")
-            layer.setLabelsEnabled(False)
+            style_summary(layer, self._summary.results[MAIN], "id")
+            label_features(layer, "id", 7.5 if layer.featureCount() <= _FEW_ZONES else 6)
         elif name == ZONES:
-            is_grid = self._summary.zones.kind == HEXAGONS
+            is_grid = self._summary.zones.kind == HEXAGONS or layer.featureCount() > _FEW_ZONES
             look = {
                 "style": "no",
                 "outline_color": "#909090" if is_grid else "#444444",
                 "outline_width": "0.1" if is_grid else "0.25",
             }
             layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(look)))
-            label_features(layer, "label", 7.5 if len(self._summary.zones.names) <= 25 else 6)
+            label_features(layer, "label", 7.5 if layer.featureCount() <= _FEW_ZONES else 6)
         elif name == FOCUS:
             veil = QgsFillSymbol.createSimple(
                 {"color": "255,255,255,190", "outline_color": "#222222", "outline_width": "0.5"}

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 
 from ...core.damage import explain
-from ...core.feedback import Notes
+from ...core.feedback import Note, Notes
 from ...core.names import listed
 from ..compat import tr
 from ..layers.summary_layer import BEFORE, Summary
@@ -20,7 +20,8 @@ _SAID_ELSEWHERE = (
     "In no figure",
     "This is not a real",
     "This result rests on",
-    "These ",
+    "These figures rest",
+    "These consequences rest",
     "Fields of",
 )
 
@@ -44,7 +45,8 @@ def sources_of(summary: Summary, notes: Notes) -> dict[str, list[str]]:
         )
         if name == BEFORE:
             continue
-        said.extend(record.notes)
+        lead = f"{subject}. " * (len(summary.current) > 1)
+        said.extend(Note(lead + note.text, note.is_warning) for note in record.notes if _is_needed(note))
         for status, count in Counter(assets.texts("status")[~assets.has_result].tolist()).most_common():
             ids = assets.texts("id")[~assets.has_result & (assets.texts("status") == status)].tolist()
             reason = explain(status).partition(";")[0] or tr("no result")
@@ -55,16 +57,15 @@ def sources_of(summary: Summary, notes: Notes) -> dict[str, list[str]]:
             "liquefaction under buildings or bridges."
         )
     )
-    said.extend(notes)
-    kept = [
-        note
-        for note in said
-        if not note.text.startswith(_SAID_ELSEWHERE) or note.text.startswith("These zones")
-    ]
+    said.extend(filter(_is_needed, notes))
     sections = {
         tr("Sources"): sources,
         tr("Not assessed"): gaps,
-        tr("Warnings"): [note.text for note in kept if note.is_warning],
-        tr("Assumptions"): [note.text for note in kept if not note.is_warning],
+        tr("Warnings"): [note.text for note in said if note.is_warning],
+        tr("Assumptions"): [note.text for note in said if not note.is_warning],
     }
     return {heading: [_FLAGS.sub("", text) for text in texts] for heading, texts in sections.items() if texts}
+
+
+def _is_needed(note: Note) -> bool:
+    return not note.text.startswith(_SAID_ELSEWHERE)

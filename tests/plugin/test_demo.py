@@ -46,17 +46,20 @@ def test_the_demo_script_leaves_a_labelled_result_a_project_and_a_map(project, t
         [sys.executable, ROOT / "scripts" / "run_demo.py", tmp_path], capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
-    assert all(str(tmp_path / name) in done.stdout for name in ("damage.gpkg", "demo.qgz", "damage.png"))
+    assert all(
+        str(tmp_path / name) in done.stdout
+        for name in ("damage.gpkg", "demo.qgz", "damage.png", "report.pdf")
+    )
     assert record_of(QgsVectorLayer(str(tmp_path / "damage.gpkg"))).natures == [
         "synthetic assets",
         "simulated shaking",
     ]
     assert project.read(str(tmp_path / "demo.qgz"))
-    layers = project.mapLayers().values()
-    assert len(layers) == 12
+    layers = [layer for layer in project.mapLayers().values() if "report_layers" not in layer.source()]
+    assert len(layers) == 12 and len(project.layoutManager().layouts()) == 1
     assert all(
         layer.isValid() and ("synthetic" in layer.name() or "simulated" in layer.name()) for layer in layers
     )
     image = QImage(str(tmp_path / "damage.png"))
-    pixels = [image.pixelColor(x, y) for x in range(100, 1300, 10) for y in range(200, 1100, 10)]
+    pixels = [image.pixelColor(x, y) for x in range(60, 850, 7) for y in range(160, 900, 7)]
     assert sum(pixel.red() > pixel.blue() + 100 for pixel in pixels) > 1000

@@ -1,0 +1,43 @@
+"""The Map dock's summaries, reports and comparison, in the real desktop."""
+
+from pathlib import Path
+
+import pytest
+from screen import run_journey
+
+
+@pytest.fixture(scope="module")
+def seen(tmp_path_factory):
+    return run_journey(Path(__file__).with_name("report_journey.py"), tmp_path_factory.mktemp("report"))
+
+
+def test_one_click_prints_a_report_that_stays_in_the_project(seen):
+    assert seen["zones"] == "Districts (synthetic)"
+    assert seen["pages"] == 14 and seen["report"].startswith("14 pages")
+    assert seen["turns_while_printing"] > seen["pages"]
+    assert seen["reopened"] == [seen["zones"], seen["mapped"]]
+
+
+def test_the_background_has_the_river_but_no_result_and_no_second_city(seen):
+    assert seen["mapped"][:2] == ["zones", "buildings"] and "River (synthetic)" in seen["mapped"]
+    assert not [name for name in seen["mapped"] if name.startswith(("Damage", "Buildings", "Districts"))]
+
+
+def test_a_cancelled_report_leaves_nothing(seen):
+    assert seen["cancelled"].startswith("Cancelled") and not seen["left_by_cancel"]
+
+
+def test_a_summary_counts_the_lifelines_beside_the_buildings(seen):
+    assert all(
+        words in seen["summary"] for words in ("Repair cost", "Bridges closed", "Km of levee", ".xlsx")
+    )
+    assert not seen["tab_scrolls"]
+    assert "Expected in all" in seen["consequences"] and "repair cost" in seen["consequence_style"]
+
+
+def test_two_results_show_in_one_style_and_move_together(seen):
+    left, right = seen["compared"]
+    assert left[0] != right[0] and "moderate damage or worse" in left[0]
+    assert left[1:] == right[1:]
+    assert seen["comparison_closes_with_the_project"]
+    assert seen["doubt_legend"][:2] == ["States within the 5–95% range", "one: sure"]
