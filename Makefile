@@ -1,7 +1,7 @@
 BIN := .venv/bin
 SOURCE := __init__.py core plugin
 
-.PHONY: setup peers demo test lint zip bench screenshots clean
+.PHONY: setup peers demo test test-matrix lint zip bench screenshots clean
 
 setup: .venv/ready
 
@@ -14,6 +14,11 @@ demo: setup
 
 test: lint
 	QT_QPA_PLATFORM=offscreen OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+# QGIS 3.40 and 3.44, each in a Debian system of its own. It needs root, and about 8 GB.
+test-matrix: test
+	bash scripts/in_debian.sh trixie make test
+	bash scripts/in_debian.sh forky make test
 
 # mypy reads the source through a link named shakewise, since the checkout's name is arbitrary.
 lint: setup

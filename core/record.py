@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -40,6 +41,13 @@ class DamageRecord:
     models: dict[str, Any] = field(default_factory=dict)
     consequences: dict[str, Any] = field(default_factory=dict)
     correlation: dict[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def bare(cls, states: Sequence[str]) -> DamageRecord:
+        """Return one that knows nothing but its states."""
+        return cls(
+            list(states), {}, {}, {"name": "unknown shaking", "event": ""}, {}, {}, {}, {}, "", {}, [], []
+        )
 
     @property
     def event(self) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 from osgeo import gdal, ogr
 from qgis.core import Qgis, QgsField
-from qgis.PyQt.QtCore import QByteArray, QCoreApplication, QDate, QDateTime, QMetaType, Qt, QTime, QVariant
+from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, QMetaType, Qt, QTime, QVariant
 
 _QT_TYPE_NAMES: dict[type, tuple[str, str]] = {
     int: ("LongLong", "LongLong"),
@@ -23,10 +23,6 @@ STRING_TYPE_ID = 10
 PLAIN_TYPE_IDS = frozenset({1, *INTEGER_TYPE_IDS, DOUBLE_TYPE_ID, STRING_TYPE_ID})
 # Map, list and list of strings.
 NESTED_TYPE_IDS = frozenset({8, 9, 11})
-
-
-def tr(text: str) -> str:
-    return QCoreApplication.translate("ShakeWise", text)
 
 
 def make_field(name: str, python_type: type) -> QgsField:

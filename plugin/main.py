@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QAction
 
 from .about import ICON_PATH
 from .algorithms.provider import Provider
-from .compat import tr
+from .translation import tr
 
 _MENU = "&ShakeWise"
 

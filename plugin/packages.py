@@ -2,29 +2,39 @@
 
 from __future__ import annotations
 
+import importlib
 import importlib.util
 import sys
 import sysconfig
 from pathlib import Path
 
-import numpy
-import scipy
-
 from ..core.errors import InputError
 
 # Later releases need torch, or a numpy that would break a QGIS built for numpy 1.
 _PGMPY_FOR_NUMPY_1 = "pgmpy==0.1.23"
+ESSENTIALS, ON_USE = ("numpy", "scipy"), ("shapely", "matplotlib", "sklearn")
 _PIP_NAMES = {"sklearn": "scikit-learn"}
 _ITS_NEEDS = "networkx opt_einsum pandas scikit-learn statsmodels tqdm joblib pyparsing"
 
 
 def require_package(name: str, purpose: str) -> None:
-    """Refuse if a package is absent, naming a command that leaves this QGIS's numpy and scipy alone."""
     if importlib.util.find_spec(name) is None:
-        raise InputError(
-            f"{purpose} needs the Python package '{_PIP_NAMES.get(name, name)}'. Install it, then restart "
-            f"QGIS:\n{install_command(name)}"
-        )
+        raise InputError(how_to_get(name, purpose))
+
+
+def lacking_essentials() -> str:
+    """Return how to get what the plugin cannot start without, or a blank."""
+    return "\n".join(
+        how_to_get(name, "ShakeWise") for name in ESSENTIALS if importlib.util.find_spec(name) is None
+    )
+
+
+def how_to_get(name: str, purpose: str) -> str:
+    """Name a command that leaves this QGIS's numpy and scipy alone."""
+    return (
+        f"{purpose} needs the Python package '{_PIP_NAMES.get(name, name)}'. Install it, then restart "
+        f"QGIS:\n{install_command(name)}"
+    )
 
 
 def install_command(name: str) -> str:
@@ -39,7 +49,8 @@ def install_command(name: str) -> str:
     python = next((str(place) for place in places if place.exists()), "python3")
     is_managed = not is_venv and (Path(sysconfig.get_path("stdlib")) / "EXTERNALLY-MANAGED").exists()
     pip = f'"{python}" -m pip install' + " --user" * (not is_venv) + " --break-system-packages" * is_managed
-    held = f"numpy=={numpy.__version__} scipy=={scipy.__version__}"
-    if name == "pgmpy" and numpy.__version__.startswith("1."):
+    present = (each for each in ("numpy", "scipy") if importlib.util.find_spec(each))
+    held = " ".join(f"{each}=={importlib.import_module(each).__version__}" for each in present)
+    if name == "pgmpy" and held.startswith("numpy==1."):
         return f"{pip} {held} {_ITS_NEEDS}\n{pip} --no-deps {_PGMPY_FOR_NUMPY_1}"
     return f"{pip} {held} {_PIP_NAMES.get(name, name)}"

@@ -61,6 +61,14 @@ class Tally:
             {measure for match in self.used for measure in (*match.measures, *self._further_measures)}
         )
 
+    @property
+    def curves(self) -> dict[str, Curve]:
+        return {curve.name: curve for match in self.used for curve, _ in match.parts}
+
+    @property
+    def mixtures(self) -> dict[str, list[tuple[str, float]]]:
+        return {match.frag_id: [(curve.name, weight) for curve, weight in match.parts] for match in self.used}
+
     def add(self, part: Assessment, sites: Sites, ids: Sequence[Any], counts: Floats | None = None) -> None:
         """Count a part. `counts`, shape (n,), is how many buildings each feature stands for."""
         damage, is_ok = part.damage, part.damage.is_assessed

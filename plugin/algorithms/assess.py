@@ -10,9 +10,9 @@ from ...core.formats.study_file import is_study
 from ...core.fragility.assessment import Assessment, assess
 from ...core.shaking.coverage import Sites
 from ...core.shaking.field import ShakingField
-from ..compat import tr
 from ..layers.batch import Batch
 from ..layers.features import Features
+from ..translation import tr
 from . import inventory
 from . import parameters as declare
 from .assessing import Assessing, Assessor, damage_parameter

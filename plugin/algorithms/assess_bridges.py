@@ -29,10 +29,10 @@ from ...core.names import id_of, listed
 from ...core.record import DamageRecord
 from ...core.shaking.coverage import Sites
 from ...core.shaking.field import ShakingField
-from ..compat import tr
 from ..layers.batch import Batch
 from ..layers.features import Features
 from ..layers.writers import Schema
+from ..translation import tr
 from . import inventory
 from . import parameters as declare
 from .assessing import Assessing, Assessor, damage_parameter

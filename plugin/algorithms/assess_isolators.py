@@ -21,11 +21,11 @@ from ...core.shaking.coverage import OwnValues, Sites, Uniform
 from ...core.shaking.field import Channel, MeasureSource, ShakingField
 from ...core.shaking.measures import DISPLACEMENT, STRAIN
 from ...core.units import LENGTH, PER_CENT, unit_of
-from ..compat import tr
 from ..layers.batch import Batch
 from ..layers.features import Features
 from ..layers.results import ResultLayout, set_field_aliases
 from ..layers.styles import style_buckling
+from ..translation import tr
 from . import inventory
 from . import parameters as declare
 from .assessing import Assessing, Assessor, damage_parameter

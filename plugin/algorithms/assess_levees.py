@@ -25,10 +25,10 @@ from ...core.shaking.coverage import OwnValues, Sites
 from ...core.shaking.field import ROCK, SURFACE, UNSTATED, ShakingField, ShakingSample
 from ...core.shaking.rock import OnRock
 from ...core.shaking.vs30 import ROCK_VS30, VS30_NAMES, Vs30Map
-from ..compat import tr
 from ..layers.batch import Batch
 from ..layers.features import Features
 from ..layers.segments import SEGMENT_FIELDS, Segments
+from ..translation import tr
 from . import inventory
 from . import parameters as declare
 from .assessing import Assessing, Assessor, damage_parameter

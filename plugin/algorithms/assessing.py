@@ -20,12 +20,12 @@ from ...core.record import DamageRecord
 from ...core.shaking.coverage import Sites
 from ...core.shaking.field import ShakingField
 from ..about import now, versions
-from ..compat import tr
 from ..layers.batch import Batch
 from ..layers.features import Features
 from ..layers.locations import LONG_FEATURE_KM
 from ..layers.results import ResultLayout, dress_damage
 from ..layers.shaking import own_columns
+from ..translation import tr
 from . import inventory
 from . import parameters as declare
 from .base import Algorithm
@@ -160,10 +160,8 @@ def _record(
     sources = job.sources
     return DamageRecord(
         states=list(library.states),
-        curves={curve.name: curve for match in tally.used for curve, _ in match.parts},
-        mixtures={
-            match.frag_id: [(curve.name, weight) for curve, weight in match.parts] for match in tally.used
-        },
+        curves=tally.curves,
+        mixtures=tally.mixtures,
         shaking=shaking.describe(tally.measures),
         inputs={
             "assets": {"name": assets.name, "source": assets.source, "nature": assets.nature},

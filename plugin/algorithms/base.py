@@ -17,8 +17,9 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...core.errors import CancelledError, InputError
 from ..about import ICON_PATH
-from ..compat import tr
 from ..layers.inputs import static_value
+from ..packages import ON_USE, how_to_get
+from ..translation import tr
 from .job import LAYER_PARAMETER_TYPES, Job, cannot_be
 
 
@@ -26,11 +27,19 @@ class Algorithm(QgsProcessingAlgorithm):
     """Subclasses declare `parameters` and implement `execute`, which runs on a worker thread."""
 
     NAME = ""
+    # The provider sets it.
+    GROUP = ""
     # For some inputs, a test of whether a path is for one of our own readers rather than for QGIS.
     OWN_FILES: ClassVar[Mapping[str, Callable[[Path], bool]]] = {}
 
     def name(self) -> str:
         return self.NAME
+
+    def groupId(self) -> str:
+        return self.GROUP.partition(" ")[0].lower()
+
+    def group(self) -> str:
+        return tr(self.GROUP)
 
     def icon(self) -> QIcon:
         return QIcon(str(ICON_PATH))
@@ -88,9 +97,13 @@ class Algorithm(QgsProcessingAlgorithm):
             return self.execute(self._job)
         except InputError as error:
             problem = str(error)
+        except ModuleNotFoundError as error:
+            if (package := (error.name or "").partition(".")[0]) not in ON_USE:
+                raise
+            problem = how_to_get(package, f"'{self.displayName()}'")
         except CancelledError as error:
             problem = str(error) or tr("Cancelled. Nothing was written.")
         finally:
             # Lets go of the inputs' files.
             self._job = None
-        raise QgsProcessingException(problem)
+        raise QgsProcessingException(tr(problem))

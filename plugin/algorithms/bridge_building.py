@@ -17,7 +17,7 @@ from ...core.formats.files import replacing
 from ...core.formats.numbers import parse_number
 from ...core.names import counted, listed
 from ...core.shaking.measures import working_unit
-from ..compat import tr
+from ..translation import tr
 from . import parameters as declare
 from .base import Algorithm
 from .inventory import encoding_parameter

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.bridges.forward import joint_distribution, usual_levels
 from ...core.bridges.outcomes import Joint, at_least
 from ...core.feedback import progress_between
-from ..compat import tr
+from ..translation import tr
 from . import parameters as declare
 from .base import Algorithm
 from .bridge_model import engine_parameter, intensities, one_bridge_parameters, open_model, uses_network

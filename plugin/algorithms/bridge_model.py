@@ -17,8 +17,8 @@ from ...core.formats.bridge_tables import (
 )
 from ...core.fragility.tally import implausible_level
 from ...core.shaking.measures import unit_factor, working_unit
-from ..compat import tr
 from ..packages import require_package
+from ..translation import tr
 from . import parameters as declare
 from .inventory import encoding_parameter
 from .job import Job

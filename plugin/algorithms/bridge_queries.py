@@ -17,8 +17,8 @@ from ...core.bridges.outcomes import Outcome
 from ...core.bridges.quadrature import Rule, shaking_rule
 from ...core.errors import InputError
 from ...core.feedback import progress_between
-from ..compat import tr
 from ..packages import require_package
+from ..translation import tr
 from . import parameters as declare
 from .base import Algorithm
 from .bridge_model import (

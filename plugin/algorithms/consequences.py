@@ -16,8 +16,8 @@ from ...core.consequences.table import FURTHER
 from ...core.damage import CONSEQUENCE_FIELDS, earlier_consequence_names
 from ...core.errors import InputError
 from ...core.names import listed
-from ..compat import tr
 from ..layers.results import ResultLayout, dress_damage
+from ..translation import tr
 from . import parameters as declare
 from .base import Algorithm
 from .exposure import exposure_parameters, open_consequences, open_result, result_parameter

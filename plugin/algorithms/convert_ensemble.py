@@ -7,7 +7,7 @@ from typing import Any
 
 from ...core.feedback import progress_between
 from ...core.formats.ensembles import ENSEMBLE_SUFFIXES, write_ensemble
-from ..compat import tr
+from ..translation import tr
 from . import parameters as declare
 from .base import Algorithm
 from .ensemble import ensemble_parameters, is_ensemble_path, open_ensemble

@@ -9,8 +9,8 @@ from typing import Any
 from qgis.core import QgsProcessingParameterFolderDestination
 
 from ...core.errors import InputError
-from ..compat import tr
 from ..layers.output import FileTarget
+from ..translation import tr
 from . import parameters as declare
 from .base import Algorithm
 from .job import Job

@@ -10,8 +10,8 @@ from ...core.formats.delimited import TEXT_SUFFIXES
 from ...core.formats.ensemble_tables import ENSEMBLE_COLUMNS
 from ...core.formats.ensembles import read_ensemble
 from ...core.simulation.ensemble import Ensemble
-from ..compat import tr
 from ..layers.inputs import open_table
+from ..translation import tr
 from . import parameters as declare
 from .job import Job
 

@@ -31,10 +31,10 @@ from ...core.errors import InputError
 from ...core.formats.consequence_table import CONSEQUENCE_COLUMNS, hazus_rates, rates_from
 from ...core.names import find_name, listed, require_name
 from ...core.roles import fields_spelt, suggest_fields
-from ..compat import tr
 from ..layers.inputs import open_table
 from ..layers.provenance import metadata_beside
 from ..layers.result_reader import ResultReader
+from ..translation import tr
 from . import inventory
 from . import parameters as declare
 from .job import Job, flag_of

@@ -17,11 +17,11 @@ from ...core.formats.files import replacing
 from ...core.formats.fitted_table import fitted_columns
 from ...core.formats.nrml_writer import nrml_text
 from ...core.formats.table import BLOCK_ROWS
-from ..compat import tr
 from ..layers.batch import Batch
 from ..layers.features import Features
 from ..layers.inputs import open_table
 from ..layers.writers import Schema
+from ..translation import tr
 from . import parameters as declare
 from .base import Algorithm
 from .ensemble import ensemble_parameters, is_ensemble_path, open_ensemble

@@ -12,11 +12,11 @@ from ...core.shaking.coverage import OwnValues
 from ...core.shaking.field import Channel
 from ...core.shaking.points import DEFAULT_MAX_DISTANCE_KM
 from ...core.shaking.vs30 import ROCK_VS30, VS30_NAMES, Vs30Map
-from ..compat import tr
 from ..layers.coverages import layer_coverage, require_points_or_polygons
 from ..layers.features import Features
 from ..layers.inputs import open_features
 from ..layers.raster import Raster
+from ..translation import tr
 from . import parameters as declare
 from .job import Job
 

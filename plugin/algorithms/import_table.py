@@ -9,9 +9,9 @@ from ...core.damage import Status
 from ...core.errors import InputError
 from ...core.feedback import progress_between
 from ...core.names import counted
-from ..compat import tr
 from ..layers.provenance import describe
 from ..layers.writers import Schema
+from ..translation import tr
 from . import inventory
 from . import parameters as declare
 from .base import Algorithm

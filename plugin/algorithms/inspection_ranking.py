@@ -16,9 +16,9 @@ from ...core.updating.event_record import event_record
 from ...core.updating.journal import require_event
 from ...core.updating.outcome import outcome_of
 from ...core.updating.ranking import by_information, by_risk
-from ..compat import tr
 from ..layers.sensor_results import Fields, point_batches, point_schema, set_aliases, style_ranks
 from ..layers.study_assets import StudyAssets
+from ..translation import tr
 from .job import Job
 from .studies import RISK
 

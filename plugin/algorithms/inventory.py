@@ -20,10 +20,11 @@ from ...core.fragility.mapping import MAPPING_COLUMNS, ClassMapping, mapping_fro
 from ...core.fragility.matching import Descriptions, Matcher
 from ...core.names import find_name, label_of, listed
 from ...core.roles import INVENTORY_COLUMNS, ROLES, choose_fields
-from ..compat import plain, tr
+from ..compat import plain
 from ..layers.batch import Batch
 from ..layers.features import Features
 from ..layers.inputs import open_features, open_table
+from ..translation import tr
 from . import parameters as declare
 from .job import Job
 

@@ -13,9 +13,9 @@ from ...core.bridges.model import LEAST_BETA, STRONGEST_R
 from ...core.damage import Status
 from ...core.errors import InputError
 from ...core.names import id_of, listed, require_name
-from ..compat import tr
 from ..layers.batch import Batch
 from ..layers.features import Features
+from ..translation import tr
 from . import parameters as declare
 from .isolator_fields import Devices
 from .job import Job

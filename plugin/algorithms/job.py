@@ -28,6 +28,7 @@ from ..layers.inputs import Input, capture, file_of, open_table, source_of, stat
 from ..layers.output import Dresser, FileTarget
 from ..layers.places import extent_of, point_of
 from ..layers.provenance import describe, mark_as_result, notes_text
+from ..translation import tr
 from .output import Output, ask_to_load, dress_on_loading
 
 LAYER_PARAMETER_TYPES = ("source", "layer", "file")
@@ -176,7 +177,7 @@ class Job:
         for note in self.notes:
             if note not in self._told:
                 self._told.add(note)
-                (self.feedback.pushWarning if note.is_warning else self.feedback.pushInfo)(note.text)
+                (self.feedback.pushWarning if note.is_warning else self.feedback.pushInfo)(tr(note.text))
 
     def path(self, name: str) -> Path:
         """Return an input that is a file for one of our own readers."""
@@ -250,7 +251,7 @@ class Job:
 
     @property
     def report(self) -> str:
-        return "\n".join(note.text for note in self.notes)
+        return "\n".join(tr(note.text) for note in self.notes)
 
     def metadata(self, title: str, nature: str) -> QgsLayerMetadata:
         """Return an output layer's title, with the notes so far and the provenance."""

@@ -13,7 +13,7 @@ from ...core.feedback import progress_between
 from ...core.levees.curves import LeveeCurves, levee_curves, record_inputs
 from ...core.levees.levels import LEVELS, THRESHOLDS
 from ...core.names import counted, listed
-from ..compat import tr
+from ..translation import tr
 from . import parameters as declare
 from .assess_levees import open_emulator, settlement_parameter
 from .base import Algorithm

@@ -15,8 +15,8 @@ from ...core.feedback import progress_between
 from ...core.formats.study_file import is_study
 from ...core.fragility.matching import Match, Matcher
 from ...core.names import counted
-from ..compat import tr
 from ..layers.provenance import describe
+from ..translation import tr
 from . import inventory
 from . import parameters as declare
 from .base import Algorithm

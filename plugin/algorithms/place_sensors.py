@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString, QgsP
 
 from ...core.feedback import progress_between
 from ...core.sensors.options import CRITERIA, MOST_SENSORS, SEARCHES, SPLITS, Options
-from ..compat import tr
+from ..translation import tr
 from . import parameters as declare
 from .base import Algorithm
 from .ensemble import is_ensemble_path

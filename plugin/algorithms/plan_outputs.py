@@ -16,7 +16,6 @@ from ...core.sensors.planning import Plan, Planner
 from ...core.sensors.snapshots import Snapshots
 from ...core.sensors.summary import plan_summary
 from ...core.sensors.trial import Appraisal
-from ..compat import tr
 from ..layers.sensor_results import (
     Fields,
     point_batches,
@@ -27,6 +26,7 @@ from ..layers.sensor_results import (
 )
 from ..reports.sensor_charts import error_figure, maps_figure
 from ..reports.site_maps import uncertainty_map
+from ..translation import tr
 from .job import Job
 from .output import Output
 

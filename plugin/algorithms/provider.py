@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
@@ -10,6 +12,7 @@ from .assess import Assess
 from .assess_bridges import AssessBridges
 from .assess_isolators import AssessIsolators
 from .assess_levees import AssessLevees
+from .base import Algorithm
 from .bridge_building import BridgeTemplates, FitBridge, PoolExperts
 from .bridge_curves import BridgeCurves
 from .bridge_queries import DiagnoseBridge, QueryBridge
@@ -30,39 +33,31 @@ from .studies import CreateStudy, ListEvents, RankInspections, RemoveEvent, Upda
 from .summarize import Summarize
 from .surrogates import PredictSurrogate, TrainSurrogate
 
-ALGORITHMS = (
-    Assess,
-    AssessBridges,
-    BridgeCurves,
-    DiagnoseBridge,
-    QueryBridge,
-    FitBridge,
-    PoolExperts,
-    BridgeTemplates,
-    AssessIsolators,
-    AssessLevees,
-    DeriveLeveeCurves,
-    TrainSurrogate,
-    PredictSurrogate,
-    MeasureRecords,
-    MapScenario,
-    Simulate,
-    FitFragility,
-    PlaceSensors,
-    Reconstruct,
-    CreateStudy,
-    Update,
-    RemoveEvent,
-    ListEvents,
-    RankInspections,
-    AddConsequences,
-    Summarize,
-    Report,
-    ConvertEnsemble,
-    MatchClasses,
-    ImportTable,
-    DemoCity,
-)
+GROUPS: dict[str, Sequence[type[Algorithm]]] = {
+    "Damage and its reports": (Assess, AddConsequences, Summarize, Report),
+    "Bridges and isolators": (
+        AssessBridges,
+        BridgeCurves,
+        DiagnoseBridge,
+        QueryBridge,
+        FitBridge,
+        PoolExperts,
+        BridgeTemplates,
+        AssessIsolators,
+    ),
+    "Levees and surrogates": (AssessLevees, DeriveLeveeCurves, TrainSurrogate, PredictSurrogate),
+    "Shaking and simulation": (MapScenario, MeasureRecords, Simulate, FitFragility, ConvertEnsemble),
+    "Sensors and updates": (
+        PlaceSensors,
+        Reconstruct,
+        CreateStudy,
+        Update,
+        RemoveEvent,
+        ListEvents,
+        RankInspections,
+    ),
+    "Inputs and examples": (MatchClasses, ImportTable, DemoCity),
+}
 
 
 class Provider(QgsProcessingProvider):
@@ -79,5 +74,7 @@ class Provider(QgsProcessingProvider):
         return QIcon(str(ICON_PATH))
 
     def loadAlgorithms(self) -> None:
-        for algorithm in ALGORITHMS:
-            self.addAlgorithm(algorithm())
+        for group, algorithms in GROUPS.items():
+            for algorithm in algorithms:
+                algorithm.GROUP = group
+                self.addAlgorithm(algorithm())

@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
-from ..compat import tr
+from ..translation import tr
 from . import parameters as declare
 from .base import Algorithm
 from .ensemble import is_ensemble_path

@@ -11,12 +11,12 @@ from ...core.feedback import progress_between
 from ...core.names import counted, unified
 from ...core.sensors.reconstruction import reconstruct
 from ...core.sensors.spots import SiteFinder
-from ..compat import tr
 from ..layers.labelled_shaking import SPREAD_FIELDS
 from ..layers.provenance import mark_as_scenario
 from ..layers.ramps import Scale
 from ..layers.sensor_results import Fields, point_batches, point_schema, set_aliases, style_values
 from ..reports.site_maps import quantity_text
+from ..translation import tr
 from .job import Job
 from .placing import open_snapshots
 from .readings import open_readings

@@ -13,7 +13,7 @@ from ...core.feedback import Progress
 from ...core.formats.records import read_records, record_paths
 from ...core.names import counted, listed
 from ...core.shaking.records import Record
-from ..compat import tr
+from ..translation import tr
 from . import parameters as declare
 from .base import Algorithm
 from .job import Job

@@ -8,11 +8,11 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
-from ..compat import tr
 from ..layers.renderers import EXCEEDANCE, LIKELIEST, MEAN
 from ..layers.styles import DOUBT
 from ..printing.pages import PARTS, SHARES
 from ..printing.paper import PAPERS
+from ..translation import tr
 from . import parameters as declare
 from .base import Algorithm
 from .job import Job

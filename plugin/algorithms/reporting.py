@@ -15,7 +15,6 @@ from ...core.errors import InputError
 from ...core.feedback import Progress, progress_between
 from ...core.names import counted
 from ..about import now, plugin_version
-from ..compat import tr
 from ..layers.summary_layer import MAIN, Summary
 from ..main_thread import on_main_thread, post
 from ..printing.composer import Look
@@ -26,6 +25,7 @@ from ..printing.pages import INSPECT, PARTS, SENSORS, SHARES, Contents
 from ..printing.press import Background, Press
 from ..printing.rankings import Ranking, sensor_plan, to_inspect
 from ..printing.snapshot import Snapshot
+from ..translation import tr
 from .job import Job
 from .sensing import open_layer
 from .summarize import total_lines, write_summary

@@ -22,9 +22,9 @@ from ...core.shaking.coverage import Extent
 from ...core.shaking.field import GEOMETRIC_MEAN, LARGER, LARGER_OVER_GEOMETRIC_MEAN
 from ...core.shaking.ground_motion import MODEL_NAMES, REGIONS, ground_motion_model
 from ...core.shaking.stations import Stations
-from ..compat import tr
 from ..layers.inputs import open_features
 from ..layers.stations import stations_from_layer
+from ..translation import tr
 from . import parameters as declare
 from .base import Algorithm
 from .ground import read_vs30, vs30_parameters

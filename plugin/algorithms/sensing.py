@@ -9,9 +9,9 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...core.roles import INVENTORY_COLUMNS
 from ...core.sensors.options import ESTIMATORS, MOST_MODES, POSTERIOR, RESPONSE, SHAKING, Method
 from ...core.shaking.points import DEFAULT_MAX_DISTANCE_KM
-from ..compat import tr
 from ..layers.features import Features
 from ..layers.inputs import open_features
+from ..translation import tr
 from . import parameters as declare
 from .ensemble import ensemble_parameters
 from .inventory import encoding_parameter

@@ -17,9 +17,9 @@ from ...core.shaking.field import (
     ShakingField,
 )
 from ...core.shaking.points import DEFAULT_MAX_DISTANCE_KM
-from ..compat import tr
 from ..layers.features import Features
 from ..layers.shaking import ShakingRequest, open_shaking
+from ..translation import tr
 from . import parameters as declare
 from .job import Job
 

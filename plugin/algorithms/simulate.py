@@ -35,10 +35,10 @@ from ...core.simulation.greens import Crust
 from ...core.simulation.record_campaign import RecordCampaign
 from ...core.simulation.running import Simulation, duration_text, run_here
 from ...core.simulation.stock import Stock, StockBuilder
-from ..compat import tr
 from ..layers.features import Features
 from ..layers.inputs import open_table
 from ..packages import require_package
+from ..translation import tr
 from . import inventory
 from . import parameters as declare
 from .base import Algorithm

@@ -15,11 +15,11 @@ from ...core.formats.shakemap_json import JSON_SUFFIXES, read_rupture
 from ...core.names import listed
 from ...core.roles import INVENTORY_COLUMNS
 from ...core.shaking.rupture import Rupture, parse_bearing
-from ..compat import tr
 from ..layers.faults import rupture_from_layer, trace_of
 from ..layers.inputs import open_features
 from ..layers.locations import wgs84
 from ..layers.places import lines_of
+from ..translation import tr
 from . import parameters as declare
 from .job import Job, flag_of
 

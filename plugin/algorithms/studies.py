@@ -11,7 +11,7 @@ from ...core.formats.study_file import is_study, open_study
 from ...core.shaking.measures import working_unit
 from ...core.updating.journal import require_event, summary_of
 from ...core.updating.states import StateWords
-from ..compat import tr
+from ..translation import tr
 from . import inventory
 from . import parameters as declare
 from .base import Algorithm

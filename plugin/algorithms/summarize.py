@@ -8,9 +8,9 @@ from typing import Any
 from qgis.core import QgsProcessingOutputString, QgsVectorLayer
 
 from ...core.consequences.headlines import headlines, so_many
-from ..compat import tr
 from ..layers.results import set_field_aliases
 from ..layers.summary_layer import Summary, style_summary, summary_rows
+from ..translation import tr
 from . import parameters as declare
 from .base import Algorithm
 from .job import Job
@@ -61,7 +61,7 @@ class Summarize(Algorithm):
             for name, output in job.wanted_outputs("TABLE").items()
         }
         job.tell()
-        return {**results, "TOTALS": "\n".join(totals), "REPORT": job.report}
+        return {**results, "TOTALS": tr("\n".join(totals)), "REPORT": job.report}
 
 
 def total_lines(summary: Summary) -> list[str]:

@@ -16,11 +16,11 @@ from ...core.errors import InputError
 from ...core.feedback import Notes, Progress, progress_between
 from ...core.names import counted, require_name
 from ...core.record import BRIDGES, LEVEES
-from ..compat import tr
 from ..layers.result_reader import ResultReader
 from ..layers.styles import styles_for
 from ..layers.summary_layer import BEFORE, MAIN, Summary
 from ..layers.zoning import Zones, field_zones, hexagon_zones, polygon_zones
+from ..translation import tr
 from . import parameters as declare
 from .exposure import chosen_state, exposure_parameters, open_consequences, open_result, result_parameter
 from .job import Job, flag_of

@@ -23,11 +23,11 @@ from ...core.surrogates.preparing import AUTOMATIC, LOGARITHMS, Columns, Prepare
 from ...core.surrogates.process import CONSTANT, LINEAR
 from ...core.surrogates.surrogate import Surrogate
 from ...core.surrogates.training import train
-from ..compat import tr
 from ..layers.batch import Batch
 from ..layers.features import Features
 from ..layers.results import ResultLayout, set_field_aliases
 from ..packages import require_package
+from ..translation import tr
 from . import inventory
 from . import parameters as declare
 from .base import Algorithm

@@ -24,9 +24,9 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.errors import InputError
 from ...core.names import counted
-from ..compat import tr
 from ..layers.inputs import TABLE_SUFFIXES, sublayer_names
 from ..layers.results import add_result
+from ..translation import tr
 from .bridge_panel import BridgePanel
 from .choices import ProjectChoices, change_signal
 from .earthquake_dialog import EarthquakeDialog

@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QWidget
 from ...core.bridges.inventory import BRIDGE_ROLES, suggest_bridge_fields
 from ...core.bridges.model import MAXIMUM, SUM
 from ..algorithms.assess_bridges import AUTOMATIC, CALIFORNIA_TYPES, HAZUS, bridge_roles
-from ..compat import tr
+from ..translation import tr
 from .choices import change_signal
 from .layer_panel import LayerPanel
 from .widgets import Form, Rows, file_box, option_box, text_box

@@ -17,8 +17,8 @@ from ...core.feedback import Progress, progress_between
 from ...core.formats.numbers import parse_number
 from ...core.record import DamageRecord
 from ..algorithms.calculation import Calculation
-from ..compat import tr
 from ..reports.text import percent
+from ..translation import tr
 from .pictures import Chart
 from .runner import Runner
 from .widgets import option_box, text_box

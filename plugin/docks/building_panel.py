@@ -15,8 +15,9 @@ from qgis.PyQt.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 from ...core.names import id_of
 from ...core.record import DamageRecord
 from ...core.updating.states import WITHDRAWN, StateWords
-from ..compat import plain, tr
+from ..compat import plain
 from ..layers.provenance import record_of
+from ..translation import tr
 from .feature_view import FeatureView
 from .widgets import option_box, refill
 

@@ -11,10 +11,10 @@ from qgis.PyQt.QtWidgets import QDialog, QGridLayout, QHBoxLayout, QPlainTextEdi
 
 from ...core.errors import InputError
 from ...core.record import DamageRecord
-from ..compat import tr
 from ..layers.provenance import is_damage_layer, record_of, results_in
 from ..layers.renderers import DamageStyle
 from ..layers.styles import styles_for
+from ..translation import tr
 from .runner import Runner
 from .widgets import LayerBox, PlainLabel, option_box
 

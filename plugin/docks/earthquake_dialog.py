@@ -22,8 +22,8 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.errors import InputError
 from ...core.simulation.running import duration_text
-from ..compat import tr
 from ..layers.places import extent_of_layers
+from ..translation import tr
 from .choices import ProjectChoices, change_signal
 from .earthquake_panels import ASSETS, VIEW, GroundPanel, ScenarioPanel, SimulationPanel
 from .inventory_panel import InventoryPanel

@@ -11,7 +11,7 @@ from ...core.formats.numbers import parse_number
 from ...core.shaking.ground_motion import Akkar2014, Boore2014
 from ...core.shaking.measures import UNIT_CHOICES
 from ...core.simulation.fault_campaign import DEFAULT_MAGNITUDES, DEFAULT_PHASES
-from ..compat import tr
+from ..translation import tr
 from .widgets import LayerBox, Rows, file_box, option_box, suggestion_box, text_box
 
 ASSETS, VIEW, SOURCE = "assets", "view", "source"

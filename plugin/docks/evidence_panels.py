@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QHeaderView, QPushButton, QTableWidge
 
 from ...core.formats.arrivals import Arrivals
 from ..algorithms.studies import INFORMATION, RISK
-from ..compat import tr
+from ..translation import tr
 from .widgets import PlainLabel, Rows, file_box, option_box, text_box
 
 _POLL_MILLISECONDS, _TYPED_ROWS, _REMEMBERED_FILES = 1000, 12, 2000

@@ -12,9 +12,10 @@ from ...core.damage import Status, explain
 from ...core.names import label_of
 from ...core.record import BRIDGES, ISOLATORS, LEVEES, DamageRecord
 from ...core.shaking.measures import working_unit
-from ..compat import plain, tr
+from ..compat import plain
 from ..layers.renderers import ramp_colors
 from ..reports.text import percent
+from ..translation import tr
 from .bridge_view import BridgeView, bridge_summary
 from .pictures import Chart
 from .widgets import PlainLabel

@@ -14,7 +14,7 @@ from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QWidget
 from ...core.damage import Status
 from ...core.roles import suggest_fields
 from ..algorithms.inventory import role_labels
-from ..compat import tr
+from ..translation import tr
 from .choices import change_signal
 from .layer_panel import LayerPanel
 from .mapping_table import MappingTable

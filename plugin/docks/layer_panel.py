@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from ..algorithms.inventory import field_parameter
-from ..compat import tr
+from ..translation import tr
 from .choices import OPTIONS_UNKNOWN
 from .widgets import LayerBox, option_box, refill
 

@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from ...core.sensors.options import EXISTING, NEW, PINNED
-from ..compat import tr
+from ..translation import tr
 from .pictures import png_of, show_picture
 from .sensor_draft import Draft
 from .sensor_overlay import ColorBar, Marker, SensorOverlay

@@ -25,10 +25,10 @@ from ...core.damage import Status
 from ...core.errors import InputError
 from ...core.record import DamageRecord
 from ..algorithms.report import SHOWN
-from ..compat import tr
 from ..layers.provenance import is_damage_layer, record_of
 from ..layers.renderers import EXCEEDANCE, DamageStyle, style_of
 from ..layers.styles import Choices, styles_for
+from ..translation import tr
 from .choices import ProjectChoices
 from .comparison_dialog import ComparisonDialog
 from .feature_view import FeatureView
@@ -190,9 +190,9 @@ class MapDock(QgsDockWidget):
 
     def _show_sources(self) -> None:
         notes = self._record.notes if self._record else []
-        warnings = [f"⚠ {note.text}" for note in notes if note.is_warning]
+        warnings = [f"⚠ {tr(note.text)}" for note in notes if note.is_warning]
         self.sources.setPlainText(
-            "\n\n".join([*warnings, *(note.text for note in notes if not note.is_warning)])
+            "\n\n".join([*warnings, *(tr(note.text) for note in notes if not note.is_warning)])
         )
         self.tabs.setTabText(1, tr("Warnings ({})").format(len(warnings)) if warnings else tr("Sources"))
 

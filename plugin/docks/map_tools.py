@@ -19,8 +19,8 @@ from qgis.PyQt.QtWidgets import QStackedWidget
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
-from ..compat import tr
 from ..layers.locations import transform_between, wgs84
+from ..translation import tr
 
 _INK = "#d81b60"
 

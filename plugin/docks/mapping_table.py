@@ -20,7 +20,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.damage import Status
 from ...core.formats.numbers import parse_number
-from ..compat import tr
+from ..translation import tr
 from .widgets import suggestion_box
 
 CLASS, FEATURES, CURVE, WEIGHT = range(4)

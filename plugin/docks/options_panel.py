@@ -13,7 +13,7 @@ from ...core.errors import InputError
 from ...core.fragility.hazus import DesignRules
 from ...core.names import unused_name
 from ..algorithms.inventory import LEVEL_CHOICES
-from ..compat import tr
+from ..translation import tr
 from .widgets import Form, file_box, option_box, text_box
 
 

@@ -13,7 +13,7 @@ from qgis.PyQt.QtCore import QEvent, Qt, QTimer
 from qgis.PyQt.QtGui import QImage, QPalette, QPixmap
 from qgis.PyQt.QtWidgets import QDialog, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
-from ..compat import tr
+from ..translation import tr
 from .widgets import scrolling
 
 _FRAME_PIXELS = 50

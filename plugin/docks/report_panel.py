@@ -12,9 +12,9 @@ from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QPushButton, 
 from ...core.record import BRIDGES, LEVEES, DamageRecord
 from ..algorithms.exposure import exposure_roles
 from ..algorithms.inventory import field_parameter
-from ..compat import tr
 from ..layers.provenance import is_damage_layer, is_result, results_in
 from ..printing.paper import PAPERS
+from ..translation import tr
 from .widgets import LayerBox, Rows, file_box, option_box, suggestion_box, text_box
 
 

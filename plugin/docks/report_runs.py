@@ -12,9 +12,9 @@ from qgis.PyQt.QtCore import Qt, QUrl, pyqtSignal
 from qgis.PyQt.QtWidgets import QHBoxLayout, QPlainTextEdit, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
 from ...core.errors import InputError
-from ..compat import tr
 from ..layers.results import add_result
 from ..layers.sensor_results import add_on_top
+from ..translation import tr
 from .runner import Runner
 
 

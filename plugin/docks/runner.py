@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import time
 from functools import partial
 from typing import Any, Callable
@@ -18,7 +19,8 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QObject, QTimer, pyqtSignal
 
-from ..compat import tr
+from ..algorithms.job import flag_of
+from ..translation import tr
 
 _SHUTDOWN_SECONDS = 20
 _LOST_MILLISECONDS = 3000
@@ -27,16 +29,25 @@ _LOST_MILLISECONDS = 3000
 class _Log(QgsProcessingFeedback):
     """Only gathers: it is called on the worker thread."""
 
-    def __init__(self) -> None:
+    def __init__(self, algorithm: QgsProcessingAlgorithm) -> None:
         super().__init__(False)
+        self._labels = {flag_of(each.name()): each.description() for each in algorithm.parameterDefinitions()}
         self.errors: list[str] = []
         self.warnings: list[str] = []
 
     def reportError(self, error: str, fatalError: bool = False) -> None:
-        self.errors.append(error.strip())
+        self.errors.append(self._worded(error.strip()))
 
     def pushWarning(self, warning: str) -> None:
-        self.warnings.append(warning)
+        self.warnings.append(self._worded(warning))
+
+    def _worded(self, text: str) -> str:
+        """A dock has no flags, so the parameter's label takes the place of each."""
+        return re.sub(
+            r"(?<![\w-])--[a-z][a-z0-9-]*",
+            lambda flag: f"“{self._labels[flag[0]]}”" if flag[0] in self._labels else flag[0],
+            text,
+        )
 
 
 class Runner(QObject):
@@ -64,10 +75,10 @@ class Runner(QObject):
         on_success: Callable[[dict[str, Any]], None],
     ) -> None:
         self.abandon()
-        context, log = QgsProcessingContext(), _Log()
-        context.setProject(QgsProject.instance())
         if isinstance(algorithm, str):
             algorithm = QgsApplication.processingRegistry().algorithmById(f"shakewise:{algorithm}")
+        context, log = QgsProcessingContext(), _Log(algorithm)
+        context.setProject(QgsProject.instance())
         task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
         # The task only borrows these.
         task.context, task.log, task.on_success = context, log, on_success

@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QPushButton, QWidget
 
 from ...core.sensors import options
 from ...core.shaking.measures import UNIT_CHOICES
-from ..compat import tr
+from ..translation import tr
 from .choices import OPTIONS_UNKNOWN, value_of
 from .widgets import (
     LayerBox,

@@ -12,8 +12,8 @@ from qgis.PyQt.QtGui import QKeyEvent, QKeySequence
 
 from ...core.errors import InputError
 from ...core.sensors.options import Mark
-from ..compat import tr
 from ..layers.locations import transform_between, wgs84
+from ..translation import tr
 from .sensor_draft import Draft
 from .sensor_overlay import MARKER_PIXELS, SensorOverlay
 

@@ -21,9 +21,9 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.errors import InputError
 from ...core.sensors.options import SHAKING, Mark
-from ..compat import tr
 from ..layers.provenance import hide_scenarios
 from ..layers.sensor_results import add_on_top, hide_layer
+from ..translation import tr
 from .choices import ProjectChoices, change_signal
 from .layout_panel import NOTHING, LayoutPanel
 from .map_tools import bring_into_view

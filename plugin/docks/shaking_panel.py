@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QGroupBox, QWidget
 from ...core.formats.numbers import parse_number
 from ...core.formats.shakemap import is_shakemap_path
 from ...core.shaking.measures import UNIT_CHOICES
-from ..compat import tr
+from ..translation import tr
 from .choices import change_signal
 from .widgets import LayerBox, Rows, file_box, option_box, suggestion_box, text_box
 

@@ -18,7 +18,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QGroupBox, QPushButton, QWidget
 
 from ...core.formats.numbers import parse_number
-from ..compat import tr
+from ..translation import tr
 from .choices import change_signal
 from .map_tools import SketchTool
 from .widgets import LayerBox, Rows, file_box, option_box, suggestion_box, text_box

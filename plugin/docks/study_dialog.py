@@ -7,7 +7,7 @@ from typing import Any
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
-from ..compat import tr
+from ..translation import tr
 from .inventory_panel import InventoryPanel
 from .widgets import PlainLabel, Rows, file_box, text_box
 

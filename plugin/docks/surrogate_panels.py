@@ -17,7 +17,7 @@ from ...core.shaking.field import ROCK, SURFACE, UNSTATED
 from ...core.shaking.vs30 import VS30_NAMES
 from ..algorithms.assess_isolators import isolator_roles
 from ..algorithms.assess_levees import PER_CENT, RATIO
-from ..compat import tr
+from ..translation import tr
 from .choices import change_signal
 from .layer_panel import LayerPanel
 from .widgets import Form, PlainLabel, Rows, file_box, option_box, text_box

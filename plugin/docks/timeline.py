@@ -10,11 +10,11 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QGridLayout, QPushButton, QSlider, QWidget
 
-from ..compat import tr
 from ..layers.event_styles import CURVE_CHANGE, DAMAGE, DAMAGE_CHANGE, SHAKING, style_event
 from ..layers.inputs import file_of
 from ..layers.provenance import record_of
 from ..layers.results import add_result
+from ..translation import tr
 from .widgets import PlainLabel, option_box
 
 FILE_STEM = "event_map"

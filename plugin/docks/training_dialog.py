@@ -25,8 +25,8 @@ from ...core.levees.emulator import role_of
 from ...core.names import find_name, name_key
 from ...core.surrogates.kernels import BEST, KERNELS
 from ..algorithms.calculation import Calculation
-from ..compat import tr
 from ..layers.inputs import open_table
+from ..translation import tr
 from .runner import Runner
 from .surrogate_panels import IsolatorPanel, SurrogatePanel
 from .widgets import Form, file_box, option_box, refill, text_box

@@ -26,8 +26,8 @@ from qgis.PyQt.QtWidgets import (
 from ...core.errors import InputError
 from ...core.formats.arrivals import Arrival
 from ...core.names import event_key
-from ..compat import tr
 from ..layers.sensor_results import add_on_top, hide_layer
+from ..translation import tr
 from .assets_dock import AssetsDock
 from .building_panel import BuildingPanel
 from .choices import ProjectChoices

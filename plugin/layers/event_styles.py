@@ -6,7 +6,8 @@ import numpy as np
 from qgis.core import QgsVectorLayer
 
 from ...core.shaking.measures import working_unit
-from ..compat import plain, tr
+from ..compat import plain
+from ..translation import tr
 from .provenance import record_of
 from .ramps import SIGNED, Scale
 from .renderers import style_damage, style_of

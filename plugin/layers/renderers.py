@@ -22,7 +22,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ...core.damage import all_states
-from ..compat import tr
+from ..translation import tr
 
 EXCEEDANCE, LIKELIEST, MEAN = "exceedance", "likeliest", "mean"
 PROBABILITY_BREAKS = (0.01, 0.05, 0.10, 0.25, 0.50, 0.75)

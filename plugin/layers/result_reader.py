@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import count, takewhile
 
 import numpy as np
@@ -131,22 +132,8 @@ class ResultReader:
             "assets": {"name": name, "source": self.features.source, "nature": ""},
             "curves": {"name": "unknown"},
         }
-        shaking = {"name": "unknown shaking", "event": ""}
-        return DamageRecord(
-            list(numbered_states(len(self._chances))),
-            {},
-            {},
-            shaking,
-            inputs,
-            {},
-            {},
-            {},
-            "",
-            {},
-            natures,
-            [],
-            kind,
-        )
+        bare = DamageRecord.bare(numbered_states(len(self._chances)))
+        return replace(bare, inputs=inputs, natures=natures, kind=kind)
 
     def _natures(self) -> Sequence[str]:
         if (field := self.find("nature")) is None:

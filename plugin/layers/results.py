@@ -15,6 +15,7 @@ from ...core.feedback import Notes
 from ...core.names import unused_name
 from ...core.record import DamageRecord
 from ..compat import make_field
+from ..translation import tr
 from .batch import Batch
 from .features import Features
 from .provenance import damage_metadata, hide_scenarios, is_damage_layer, record_of
@@ -65,7 +66,7 @@ class ResultLayout:
 def set_field_aliases(layer: QgsVectorLayer, fields: Sequence[ResultField]) -> None:
     for field in fields:
         if (index := layer.fields().lookupField(field.name)) >= 0:
-            layer.setFieldAlias(index, field.alias)
+            layer.setFieldAlias(index, tr(field.alias))
 
 
 def dress_damage(layer: QgsVectorLayer, record: DamageRecord, further: Sequence[ResultField] = ()) -> None:

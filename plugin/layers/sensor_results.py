@@ -24,7 +24,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ...core.arrays import Floats, nullable
 from ...core.formats.table import BLOCK_ROWS
-from ..compat import tr
+from ..translation import tr
 from .batch import Batch
 from .locations import Places, point_wkbs, wgs84
 from .ramps import Scale

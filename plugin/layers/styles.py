@@ -14,7 +14,8 @@ from qgis.PyQt.QtGui import QColor
 from ...core.bridges.performance import REPORTED_DAYS
 from ...core.levees.levels import LEVELS, THRESHOLDS
 from ...core.record import BRIDGES, ISOLATORS, LEVEES, DamageRecord
-from ..compat import plain, tr
+from ..compat import plain
+from ..translation import tr
 from .ramps import DOUBT as DOUBT_COLORS
 from .renderers import (
     EXCEEDANCE,

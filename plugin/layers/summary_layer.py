@@ -12,7 +12,7 @@ from qgis.PyQt.QtGui import QColor
 from ...core.consequences.table import NOT_ASSESSED, OUTSIDE, TOTAL, Summed, summary_columns
 from ...core.damage import ResultField
 from ...core.names import unused_name
-from ..compat import tr
+from ..translation import tr
 from .batch import Batch
 from .locations import wkb_of
 from .renderers import DamageStyle, chance_classes, draw_classes

@@ -9,7 +9,7 @@ from typing import Any
 
 from qgis.core import QgsMapLayer, QgsPrintLayout, QgsProject, QgsVectorLayer
 
-from ..compat import tr
+from ..translation import tr
 from .figures import HEADING, bars_height, draw_bars, draw_headlines, draw_listing, headlines_height
 from .lettering import FAINT, Type
 from .maps import draw_legend, draw_map, draw_north, draw_scale

@@ -14,10 +14,10 @@ from ...core.consequences.table import FURTHER, Summed
 from ...core.damage import all_states
 from ...core.feedback import Notes
 from ...core.record import BRIDGES, LEVEES
-from ..compat import tr
 from ..layers.summary_layer import BEFORE, MAIN, Summary
 from ..layers.zoning import HEXAGONS
 from ..reports.text import percent
+from ..translation import tr
 from .map_frames import MapFrames
 from .pages import (
     CHANGE,
@@ -430,4 +430,5 @@ def _share(value: float) -> str:
 
 
 def _capital(words: str) -> str:
+    words = tr(words)
     return words[:1].upper() + words[1:]

@@ -9,8 +9,8 @@ from qgis.core import QgsLayoutFrame, QgsLayoutItemManualTable, QgsTableCell
 from qgis.PyQt.QtGui import QColor
 
 from ...core.consequences.headlines import Headline, amount_text
-from ..compat import tr
 from ..layers.renderers import ramp_colors
+from ..translation import tr
 from .lettering import FAINT, INK, Type
 from .pages import Bars, Listing
 from .paper import GENERATED, LEFT, RIGHT, Box, Paper
@@ -47,7 +47,7 @@ def draw_headlines(paper: Paper, box: Box, headlines: Sequence[Headline]) -> Non
         paper.write(
             inner.below(5.6 * unit).top(3.4 * unit), tr("range {}").format(each.range), Type(7.5, color=FAINT)
         )
-        paper.write(inner.below(9.2 * unit), each.words, Type(7.3))
+        paper.write(inner.below(9.2 * unit), tr(each.words), Type(7.3))
 
 
 def bars_height(bars: Bars) -> float:

@@ -11,8 +11,8 @@ from qgis.PyQt import sip
 
 from ...core.errors import InputError
 from ...core.names import unused_name
-from ..compat import tr
 from ..layers.provenance import is_result
+from ..translation import tr
 from .composer import Composer, Look
 from .exporting import export_steps
 from .pages import Contents

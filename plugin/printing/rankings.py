@@ -14,9 +14,9 @@ from ...core.errors import InputError
 from ...core.feedback import Notes
 from ...core.names import find_name, listed
 from ...core.roles import suggest_fields
-from ..compat import tr
 from ..layers.features import Features
 from ..layers.sensor_results import SENSOR_COLORS
+from ..translation import tr
 from .pages import Listing
 
 # As many as one page lists.

@@ -23,7 +23,6 @@ from qgis.PyQt.QtGui import QColor
 from ...core.arrays import nullable
 from ...core.consequences.table import Summed
 from ...core.feedback import Notes, Progress
-from ..compat import tr
 from ..layers.batch import Batch
 from ..layers.event_styles import style_damage_change
 from ..layers.locations import wkb_of
@@ -36,6 +35,7 @@ from ..layers.summary_layer import BEFORE, MAIN, Summary, style_summary
 from ..layers.symbols import label_features
 from ..layers.writers import Schema
 from ..layers.zoning import HEXAGONS
+from ..translation import tr
 from .pages import CHANGE, CONTEXT, FOCUS, FOCUS_VARIABLE, NAMED_HEXAGONS, SENSORS, SHARES, ZONES
 from .rankings import Ranking, worst_first
 

@@ -8,8 +8,8 @@ from collections import Counter
 from ...core.damage import explain
 from ...core.feedback import Note, Notes
 from ...core.names import listed
-from ..compat import tr
 from ..layers.summary_layer import BEFORE, Summary
+from ..translation import tr
 
 # What a reader of paper cannot use.
 _FLAGS = re.compile(r" \(--[^()]*\)")
@@ -64,7 +64,9 @@ def sources_of(summary: Summary, notes: Notes) -> dict[str, list[str]]:
         tr("Warnings"): [note.text for note in said if note.is_warning],
         tr("Assumptions"): [note.text for note in said if not note.is_warning],
     }
-    return {heading: [_FLAGS.sub("", text) for text in texts] for heading, texts in sections.items() if texts}
+    return {
+        heading: [_FLAGS.sub("", tr(text)) for text in texts] for heading, texts in sections.items() if texts
+    }
 
 
 def _is_needed(note: Note) -> bool:

@@ -20,8 +20,8 @@ from ...core.bridges.model import ALL_LANES, BridgeModel, Loss
 from ...core.bridges.outcomes import Joint, at_least
 from ...core.feedback import Progress
 from ...core.shaking.measures import working_unit
-from ..compat import tr
 from ..layers.renderers import ramp_colors
+from ..translation import tr
 from .style import FONT_POINTS, INK, dress
 from .text import literal, wrapped
 

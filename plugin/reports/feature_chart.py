@@ -17,7 +17,7 @@ from ...core.fragility.curves import Curve, LognormalCurve, TabulatedCurve
 from ...core.fragility.exceedance import curve_values, mixture_values
 from ...core.record import DamageRecord
 from ...core.shaking.measures import shifted, working_unit
-from ..compat import tr
+from ..translation import tr
 from .text import literal, percent
 
 _FONT_POINTS = 8

@@ -15,8 +15,8 @@ from ...core.fitting.fits import CONFIDENCE, Fits
 from ...core.fitting.fitting import FittedCurves
 from ...core.fitting.observations import Runs, observed_shares
 from ...core.shaking.measures import working_unit
-from ..compat import tr
 from ..layers.renderers import ramp_colors
+from ..translation import tr
 from .text import literal
 
 _MOST_GROUPS = 6

@@ -13,7 +13,7 @@ from matplotlib.ticker import PercentFormatter
 from ...core.arrays import Floats
 from ...core.bridges.isolators import LOAD, SLENDERNESS, Capacities, IsolatorModel, population_curves
 from ...core.surrogates.layers import Mixture
-from ..compat import tr
+from ..translation import tr
 from .style import FONT_POINTS, INK, dress
 from .text import literal, wrapped
 

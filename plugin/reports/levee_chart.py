@@ -9,8 +9,8 @@ from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter, StrMe
 
 from ...core.levees.curves import LeveeCurves
 from ...core.levees.levels import LEVELS
-from ..compat import tr
 from ..layers.renderers import ramp_colors
+from ..translation import tr
 from .style import FONT_POINTS, INK, dress
 from .text import wrapped
 

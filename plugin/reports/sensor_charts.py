@@ -14,8 +14,8 @@ from ...core.sensors.options import EXISTING, NEW
 from ...core.sensors.planning import Plan, Planner
 from ...core.sensors.spots import Spots
 from ...core.sensors.trial import Appraisal
-from ..compat import tr
 from ..layers.sensor_results import SENSOR_COLORS
+from ..translation import tr
 from .site_maps import SiteMap, comparison_maps, dot_image, dot_owners, mode_map, typical_gap, uncertainty_map
 from .text import wrapped
 

@@ -13,8 +13,8 @@ from ...core.sensors.blocks import some_of
 from ...core.sensors.pod import Pod
 from ...core.sensors.snapshots import Snapshots
 from ...core.sensors.trial import Appraisal
-from ..compat import tr
 from ..layers.ramps import Scale
+from ..translation import tr
 
 _SAMPLED_SITES = 3000
 # White, since scaling a picture mixes even a clear pixel's colour into its neighbours.

@@ -15,7 +15,7 @@ from ...core.surrogates.comparing import COMPARED_ROWS
 from ...core.surrogates.process import EXACT_ROWS
 from ...core.surrogates.training import Training
 from ...core.surrogates.validation import COVERAGE, FOLDS, Scores
-from ..compat import tr
+from ..translation import tr
 from .text import literal
 
 _STYLE = """
