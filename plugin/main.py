@@ -114,7 +114,5 @@ class ShakeWisePlugin:
             self.assets_dock.open_demo()
 
     def _show_result(self, layer: QgsVectorLayer) -> None:
-        self._iface.setActiveLayer(layer)
-        self.map_dock.show_result(layer)
-        self.map_dock.unfold_legend()
+        self.map_dock.take_new_result(layer)
         self._show_map()

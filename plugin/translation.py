@@ -45,7 +45,9 @@ class Catalogue:
             return self._texts.get(text, text)
         parts = re.split(r"(\n\s*|(?<=\.) (?=[A-Z']))", text)
         for words, target in self._patterns:
-            if (values := _between(words, text)) is not None:
+            # A value never runs over a line's end, unless the pattern has lines too.
+            is_too_long = "\n" in text and "\n" not in "".join(words)
+            if not is_too_long and (values := _between(words, text)) is not None:
                 # A single word may be the user's own, such as a field's name.
                 values = [self.translated(value) if " " in value else value for value in values]
                 return PLACEHOLDER.sub(r"{\1}", target).format(*values)

@@ -38,6 +38,8 @@ EXPOSURE_SPELLINGS = {
 }
 # OpenQuake's exposure gives occupants at these times, and takes their mean by default.
 TIMES_OF_DAY = ("day", "night", "transit")
+# The role of the value that a whole-building ratio takes besides the structural one.
+WITH_NONSTRUCTURAL = "value besides"
 # Each kind's result field, and the role of what it is a share of.
 _OF_PEOPLE = {
     INJURED: ("injured", "occupants"),
@@ -92,6 +94,8 @@ class Consequences:
         self.model = model
         self._unmatched: dict[str, Counter[str]] = {}
         self._gaps: Counter[str] = Counter()
+        self._zeros: Counter[str] = Counter()
+        self._uncounted = 0
 
     def amounts(self, assets: Assessed) -> dict[str, Floats]:
         """Return, by result field, what a feature would suffer if all of it were in each state 1…N.
@@ -153,8 +157,8 @@ class Consequences:
         for title, names in self._unmatched.items():
             shown = listed([f"'{name}'" if name else "(blank)" for name, _ in names.most_common()])
             notes.warn(
-                f"There are no {title} for {counted(sum(names.values()))}, of {shown}. Give a table that "
-                "has them (--consequences)."
+                f"There is no figure of {title} for {counted(sum(names.values()))}, of {shown}. Give a "
+                "table that has them (--consequences)."
             )
         for field, count in self._gaps.items():
             if count:
@@ -162,16 +166,32 @@ class Consequences:
                     f"'{field}' is blank or negative for {counted(count)}, whose figures from it are "
                     "absent, and in no sum."
                 )
+        for field, count in (+self._zeros).items():
+            notes.warn(
+                f"'{field}' is 0 for {counted(count)}, whose cost is then 0. If 0 stands for unknown, make "
+                "it blank."
+            )
+        if self._uncounted:
+            notes.warn(
+                f"The count is blank or not above 0 for {counted(self._uncounted)}, whose costs and people "
+                "are in no sum."
+            )
         return notes
 
     def _exposed(self, assets: Assessed) -> dict[str, Floats]:
         """Return each value and number of people that is given, for the whole feature, shape (n, 1)."""
-        scale, exposed = assets.counts if self.model.per_building else 1.0, {}
+        counts, exposed = np.where(assets.counts > 0, assets.counts, np.nan), {}
+        scale = counts if self.model.per_building else counts / counts
+        self._uncounted += int((np.isnan(counts) & assets.has_result).sum())
         for role, field in self.model.fields.items():
             if role in ("occupants", "residents", *TIMES_OF_DAY) or role.startswith("value"):
                 values = assets.numbers(role)
                 self._gaps[field] += int((~(values >= 0) & assets.has_result).sum())
+                if role.startswith("value"):
+                    self._zeros[field] += int(((values == 0) & assets.has_result).sum())
                 exposed[role] = (np.where(values >= 0, values, np.nan) * scale)[:, None]
+        if WITH_NONSTRUCTURAL in exposed:
+            exposed["value "] = exposed["value"] + exposed[WITH_NONSTRUCTURAL]
         if times := [exposed[time] for time in TIMES_OF_DAY if time in exposed]:
             exposed["occupants"] = np.mean(times, axis=0)
         if "occupants" in exposed:

@@ -107,7 +107,8 @@ def sum_up(
     figures, lacking = {}, {}
     for index, name in enumerate(gains):
         lacking[name] = by_zone(counts * ~is_known[:, index], zone)
-        found = np.column_stack([by_zone(means[index], zone), ranges[:, index]])
+        # Rounding can leave a sum just under zero.
+        found = np.maximum(np.column_stack([by_zone(means[index], zone), ranges[:, index]]), 0) + 0.0
         is_absent = (by_zone(is_known[:, index], zone) == 0) & (assessed + missed > 0)
         if not is_absent[WHOLE]:
             figures[name] = np.where(is_absent[:, None], np.nan, found)

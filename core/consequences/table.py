@@ -57,8 +57,11 @@ class Summed:
     def reaching_of(self, state: int) -> str:
         states = self.assets.record.states
         name = states[state - 1].partition(" (")[0] if self.kind == LEVEES else states[state - 1]
-        is_noun = name.casefold() == "failure" or "damage" in name.casefold()
-        return name + " damage" * (not is_noun) + " or worse" * (state < len(states))
+        if name.endswith(("ed", "able")):
+            name = f"the state {name}"
+        elif name.casefold() not in ("failure", "collapse") and "damage" not in name.casefold():
+            name += " damage"
+        return name + " or worse" * (state < len(states))
 
     def words(self, name: str) -> str:
         return FURTHER[name][2] + f" with {self.reaching}" * (name == LENGTH)

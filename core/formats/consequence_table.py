@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -78,8 +79,11 @@ def _state_columns(name: str, columns: Sequence[str], states: Sequence[str], not
     by_name = [find_name(columns, [state]) for state in states]
     if len(columns) == len(states) and all(by_name):
         return list(map(str, by_name))
-    if len(columns) != len(states) or any(
-        each not in (None, column) for each, column in zip(by_name, columns)
+    numbers = [int(found[0]) for column in columns if (found := re.search(r"[0-9]{1,3}", column))]
+    if (
+        len(columns) != len(states)
+        or numbers != sorted(numbers)
+        or any(each not in (None, column) for each, column in zip(by_name, columns))
     ):
         raise InputError(
             f"{name} gives the states {listed(columns, 12)}, but the result has {listed(states, 12)}. Give "

@@ -157,7 +157,9 @@ class Tally:
                 f"The assets span {self._extent}.",
                 f"{self._shaking.name} spans {coverage.extent}.",
                 f"Sampling: {coverage.method}.",
-                "Check that both cover the same area, and their CRS.",
+                "The assets' longitude and latitude seem swapped. Swap them back."
+                if self._extent and coverage.extent and self._extent.swapped().meets(coverage.extent)
+                else "Check that both cover the same area, and their CRS.",
             ]
         refused: Counter[tuple[str, str]] = Counter()
         for match, count in self._refused.items():

@@ -37,6 +37,17 @@ class Extent(NamedTuple):
             max(self.north, other.north),
         )
 
+    def swapped(self) -> Extent:
+        return Extent(self.south, self.north, self.west, self.east)
+
+    def meets(self, other: Extent) -> bool:
+        return (
+            self.west <= other.east
+            and other.west <= self.east
+            and self.south <= other.north
+            and other.south <= self.north
+        )
+
     def __str__(self) -> str:
         return f"longitude {self.west:.3f} to {self.east:.3f}, latitude {self.south:.3f} to {self.north:.3f}"
 

@@ -115,7 +115,7 @@ class Scenario:
 
     def _note_source(self) -> None:
         rupture, notes = self.rupture, self.notes
-        notes.say(f"Source: magnitude {self.magnitude:g}, {self.mechanism} slip; {rupture}.")
+        notes.say(f"Source: magnitude {self.magnitude:g}, {self.mechanism} faulting; {rupture}.")
         notes.say(f"Model: {self.model.title}. Vs30: {self.vs30.name}.")
         if self.mechanism == UNSPECIFIED:
             notes.say(

@@ -11,6 +11,7 @@ from pathlib import Path
 from ...core.consequences.model import (
     EXPOSURE_SPELLINGS,
     TIMES_OF_DAY,
+    WITH_NONSTRUCTURAL,
     ConsequenceModel,
     key_column,
     usual_unusable_state,
@@ -29,7 +30,7 @@ from ...core.consequences.rates import (
 )
 from ...core.errors import InputError
 from ...core.formats.consequence_table import CONSEQUENCE_COLUMNS, hazus_rates, rates_from
-from ...core.names import find_name, listed, require_name
+from ...core.names import find_name, listed, name_key, require_name
 from ...core.roles import fields_spelt, suggest_fields
 from ..layers.inputs import open_table
 from ..layers.provenance import metadata_beside
@@ -102,6 +103,9 @@ def open_result(job: Job, name: str) -> ResultReader:
     features = open_layer(job, name, ("pe_ds1", "frag_id"))
     if isinstance(path := job.inputs[name], Path):
         features.metadata = metadata_beside(path)
+    elif (file := Path(features.source)).suffix and os.path.isfile(file):  # noqa: PTH113
+        # A result's name in the project is a whole sentence.
+        features.name = file.name
     reader = ResultReader(features, job.notes)
     if name in ("DAMAGE", "BEFORE"):
         if job.text("COUNT_FIELD"):
@@ -129,10 +133,13 @@ def chosen_state(job: Job, name: str, states: list[str]) -> int | None:
     return int(text)
 
 
-def open_consequences(job: Job, reader: ResultReader) -> ConsequenceModel:
-    """Return the model, and have the reader read its fields. The result's own fills what the job leaves."""
+def open_consequences(
+    job: Job, reader: ResultReader, like: ConsequenceModel | None = None
+) -> ConsequenceModel:
+    """Return the model, and have the reader read its fields. `like`, or the result's own, fills the gaps."""
     states, owner = reader.record.states, reader.features.name
-    stored = ConsequenceModel.from_json(reader.record.consequences) if reader.record.consequences else None
+    own = reader.record.consequences
+    stored = like or (ConsequenceModel.from_json(own) if own else None)
     model = stored or ConsequenceModel({}, [], usual_unusable_state(states))
     fields = _exposure_fields(job, reader, stored)
     model = replace(
@@ -151,6 +158,10 @@ def open_consequences(job: Job, reader: ResultReader) -> ConsequenceModel:
         with contextlib.suppress(InputError):
             rates += [each for each in hazus_rates(states, job.notes) if each.kind in lacking]
     losses = [each for each in rates if each.kind == LOSSES]
+    fields.pop(WITH_NONSTRUCTURAL, None)
+    is_part = name_key(fields.get("value", "")) == STRUCTURAL and not job.text("VALUE_FIELD")
+    if is_part and any(not each.loss_type for each in losses) and (rest := reader.find("nonstructural")):
+        fields[WITH_NONSTRUCTURAL] = rest
     for each in losses:
         is_whole = each.loss_type in ("", STRUCTURAL) and "value" in fields
         if each.loss_type and not is_whole and (field := reader.find(each.loss_type)):

@@ -16,10 +16,12 @@ from ...core.feedback import Progress, progress_between
 from ...core.names import counted
 from ..about import now, plugin_version
 from ..layers.summary_layer import MAIN, Summary
+from ..layers.zoning import HEXAGONS
 from ..main_thread import on_main_thread, post
 from ..printing.composer import Look
 from ..printing.contents import Author
 from ..printing.exporting import SUFFIXES, page_paths
+from ..printing.lettering import unprintable
 from ..printing.map_frames import MapFrames
 from ..printing.pages import INSPECT, PARTS, SENSORS, SHARES, Contents
 from ..printing.press import Background, Press
@@ -107,6 +109,17 @@ def _press(job: Job, summary: Summary, look: Look, parts: list[str]) -> Press:
     title = job.text("TITLE") or tr("Expected earthquake damage")
     author = Author(summary, frames, rankings, SHARES if mode == SHARES else MAIN, job.notes)
     pages = author.pages(title, parts, job.whole_number("DISTRICTS") or 0)
+    if lacking := unprintable(title + "".join(summary.zones.names)):
+        job.notes.warn(
+            f"No font on this computer has the characters {lacking[:20]}, which print as boxes. Install one "
+            "for that script."
+        )
+    if SENSORS in rankings and not frames.around(main).intersects(
+        frames.around_places(rankings[SENSORS].lon, rankings[SENSORS].lat)
+    ):
+        job.notes.warn(
+            "The sensors (--sensors) lie apart from all the assets. Check that the plan is this city's."
+        )
     if not pages:
         raise InputError(
             f"These inputs give no page of {', '.join(parts)} (--pages). Give what they need, or ask for "
@@ -117,7 +130,7 @@ def _press(job: Job, summary: Summary, look: Look, parts: list[str]) -> Press:
     footer = tr("Estimates, not observations. Ranges are 5–95%. {} · printed {} UTC by ShakeWise {}")
     contents = Contents(
         title,
-        notice,
+        " ".join([*map(tr, summary.cautions), notice]).strip(),
         footer.format(main.assets.record.event, now()[:16].replace("T", " "), plugin_version()),
         frames.crs,
         pages,
@@ -142,7 +155,9 @@ def _rankings(job: Job, summary: Summary, parts: list[str]) -> dict[str, Ranking
         rankings[SENSORS] = sensor_plan(open_layer(job, "SENSORS"))
     if INSPECT in parts and not main.kind:
         given = open_layer(job, "INSPECT") if "INSPECT" in job.inputs else None
-        if ranking := to_inspect(main, summary.zones.names, given, job.notes):
+        if ranking := to_inspect(
+            main, () if summary.zones.kind == HEXAGONS else summary.zones.names, given, job.notes
+        ):
             rankings[INSPECT] = ranking
     return rankings
 

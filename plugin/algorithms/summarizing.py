@@ -97,11 +97,13 @@ def summarise(job: Job, progress: Progress, *, keep_shapes: bool = False) -> Sum
             field and name == MAIN and require_name(reader.names, field, reader.features.name)
         ):
             reader.texts["zone"] = found
-    models = {
-        name: Consequences(open_consequences(job, reader))
-        for name, reader in readers.items()
-        if not reader.record.kind
-    }
+    models: dict[str, Consequences] = {}
+    for name, reader in readers.items():
+        if not reader.record.kind:
+            # An earlier result takes the same ratios and limits, or the change would be theirs.
+            models[name] = Consequences(
+                open_consequences(job, reader, models[MAIN].model if models else None)
+            )
     state = chosen_state(job, "STATE", readers[MAIN].record.states)
     assets = {
         name: reader.read(progress_between(progress, 0.25 * (name != MAIN), 0.25), keep_shapes=keep_shapes)
@@ -145,6 +147,8 @@ def summarise(job: Job, progress: Progress, *, keep_shapes: bool = False) -> Sum
         "inventory or the ratios."
     )
     summary = Summary(zones, results, readers, models[MAIN].model.currency if MAIN in models else "")
+    for caution in summary.cautions:
+        job.notes.warn(caution)
     if summary.natures:
         job.notes.warn(f"These figures rest on {', '.join(summary.natures)}.")
     return summary
@@ -178,19 +182,13 @@ def _check_kinds(job: Job, readers: dict[str, ResultReader]) -> None:
                 f"{owner} (--before) and {main.features.name} have different damage states, and cannot be "
                 "compared."
             )
-        if name in _KINDS and record.event != main.record.event:
-            job.notes.warn(
-                f"{owner} is under {record.event}, but {main.features.name} under {main.record.event}. "
-                "Check that they are one earthquake."
-            )
 
 
 def _note_gaps(result: Summed, notes: Notes) -> None:
     assets, sums = result.assets, result.sums
     if uncounted := int((assets.has_result & ~assets.is_counted).sum()):
         notes.warn(
-            f"{counted(uncounted)} of {assets.name} with no usable count are taken as one each, and as not "
-            "assessed."
+            f"Without a usable count, and so taken as one each and not assessed: {counted(uncounted)}."
         )
     if sums.missed[-1]:
         notes.warn(

@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QDialog, QGridLayout, QHBoxLayout, QPlainTextEdi
 
 from ...core.errors import InputError
 from ...core.record import DamageRecord
-from ..layers.provenance import is_damage_layer, record_of, results_in
+from ..layers.provenance import is_damage_layer, record_of, results_among
 from ..layers.renderers import DamageStyle
 from ..layers.styles import styles_for
 from ..translation import tr
@@ -182,7 +182,7 @@ def _likeliest_other(layer: QgsVectorLayer) -> QgsVectorLayer | None:
     own = record_of(layer)
     found = [
         (record.created != own.created, record.created, other.id())
-        for other, record in results_in(QgsProject.instance())
+        for other, record in results_among(QgsProject.instance().mapLayers().values())
         if own and other is not layer and (record.kind, record.states) == (own.kind, own.states)
     ]
     return QgsProject.instance().mapLayer(max(found)[2]) if found else None

@@ -67,7 +67,7 @@ class MapDock(QgsDockWidget):
         self.report.consequences_button.clicked.connect(self._add_consequences)
         self.report.summary_button.clicked.connect(self._summarize)
         self.runs.runner.busyChanged.connect(self._enable_controls)
-        self.runs.resultAdded.connect(self._take_new_result)
+        self.runs.resultAdded.connect(self.take_new_result)
         self.choices = ProjectChoices(self, "report", self.report.widgets())
         self.choices.restored.connect(self._forget_runs)
         self.choices.restore()
@@ -143,6 +143,8 @@ class MapDock(QgsDockWidget):
                 self.results.addItem(layer.name(), layer.id())
         self.results.setCurrentIndex(max(self.results.findData(chosen), 0))
         self.results.blockSignals(False)
+        for box in self.report.lifelines.values():
+            box.list_layers()
         self._take_choice()
 
     def _take_choice(self, *_details: object) -> None:
@@ -184,6 +186,7 @@ class MapDock(QgsDockWidget):
         self._record = record
         self.summary.show_text(message)
         self.report.take_result(layer)
+        self.report.suggest_lifelines(record)
         self._show_sources()
         self._enable_controls()
         self._show_selection()
@@ -240,15 +243,13 @@ class MapDock(QgsDockWidget):
             mode = self.mode.currentData()
             shown = {"SHOW": mode if mode in SHOWN else SHOWN[0], **self._headline_state()}
             self.runs.report(
-                {**self.report.report_parameters(self._layer, self._record), **shown},
+                {**self.report.report_parameters(self._layer), **shown},
                 self.report.suffix.currentData(),
             )
 
     def _summarize(self) -> None:
         if self._record is not None:
-            self.runs.summarize(
-                {**self.report.summary_parameters(self._layer, self._record), **self._headline_state()}
-            )
+            self.runs.summarize({**self.report.summary_parameters(self._layer), **self._headline_state()})
 
     def _headline_state(self) -> dict[str, str]:
         return {"STATE": self.state.currentText()} if self.mode.currentData() == EXCEEDANCE else {}
@@ -256,9 +257,10 @@ class MapDock(QgsDockWidget):
     def _add_consequences(self) -> None:
         self.runs.add_consequences(self.report.exposure_parameters(self._layer))
 
-    def _take_new_result(self, layer: QgsVectorLayer) -> None:
+    def take_new_result(self, layer: QgsVectorLayer) -> None:
         self._iface.setActiveLayer(layer)
         self.show_result(layer)
+        self.report.suggest_lifelines(self._record)
         self.unfold_legend()
 
     def _compare(self) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer, QgsWkbTypes
@@ -12,7 +13,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QPushButton, 
 from ...core.record import BRIDGES, LEVEES, DamageRecord
 from ..algorithms.exposure import exposure_roles
 from ..algorithms.inventory import field_parameter
-from ..layers.provenance import is_damage_layer, is_result, results_in
+from ..layers.provenance import is_damage_layer, is_result, results_among
 from ..printing.paper import PAPERS
 from ..translation import tr
 from .widgets import LayerBox, Rows, file_box, option_box, suggestion_box, text_box
@@ -38,7 +39,7 @@ class ReportPanel(QWidget):
         self.inspect = LayerBox(lambda layer: _has_fields(layer, "rank", "score"))
         self.logo = file_box(tr("None"), tr("Pictures (*.png *.jpg *.jpeg *.svg)"))
         self.template = file_box(tr("ShakeWise's own"), tr("Layout templates (*.qpt)"))
-        self.with_lifelines = QCheckBox(tr("With the bridges and levees of the same shaking"), checked=True)
+        self.lifelines = {kind: LayerBox(partial(_is_result_of, kind)) for kind in (BRIDGES, LEVEES)}
         self.with_background = QCheckBox(tr("Over this project's visible layers"))
         self.per_building = QCheckBox(tr("Values are of one building of a feature's count"))
         self.consequences_button = QPushButton(
@@ -64,8 +65,8 @@ class ReportPanel(QWidget):
         rows.add((tr("Zones"), self.zones), (tr("Field"), self.zone_field))
         rows.add((tr("Title"), self.title))
         rows.add((tr("Paper"), self.paper), (tr("Format"), self.suffix))
-        for box in (self.with_lifelines, self.with_background):
-            rows.addWidget(box, rows.rowCount(), 0, 1, 4)
+        rows.add((tr("Bridges"), self.lifelines[BRIDGES]), (tr("Levees"), self.lifelines[LEVEES]))
+        rows.addWidget(self.with_background, rows.rowCount(), 0, 1, 4)
         rows, named = (
             Rows(self.exposure),
             [(label, self.fields[role]) for role, (label, _) in exposure_roles().items()],
@@ -102,7 +103,7 @@ class ReportPanel(QWidget):
         names = (
             *("zones", "zone_field", "title", "paper", "suffix", "currency", "default_occupancy", "tables"),
             *("before", "sensors", "inspect", "logo", "template"),
-            *("with_lifelines", "with_background", "per_building"),
+            *("with_background", "per_building"),
         )
         return {**{name: getattr(self, name) for name in names}, **self.fields}
 
@@ -111,6 +112,22 @@ class ReportPanel(QWidget):
         for box in self.fields.values():
             _suggest(box, layer)
         self._offer_zone_fields()
+
+    def suggest_lifelines(self, main: DamageRecord | None) -> None:
+        """Choose the newest results of bridges and levees under the same earthquake and shaking."""
+        results = sorted(
+            results_among(QgsProject.instance().mapLayers().values()), key=lambda each: each[1].created
+        )
+        alike = {
+            record.kind: layer
+            for layer, record in results
+            if main
+            and not main.kind
+            and (record.event, record.inputs["shaking"]) == (main.event, main.inputs["shaking"])
+        }
+        for kind, box in self.lifelines.items():
+            box.list_layers()
+            box.setLayer(alike.get(kind))
 
     def exposure_parameters(self, layer: QgsVectorLayer) -> dict[str, Any]:
         return {
@@ -124,14 +141,14 @@ class ReportPanel(QWidget):
             else None,
         }
 
-    def summary_parameters(self, layer: QgsVectorLayer, record: DamageRecord) -> dict[str, Any]:
-        lifelines = _lifelines_beside(record) if self.with_lifelines.isChecked() and not record.kind else {}
+    def summary_parameters(self, layer: QgsVectorLayer) -> dict[str, Any]:
+        lifelines = {kind.upper(): box.currentData() for kind, box in self.lifelines.items()}
         zones = {"ZONES": self.zones.currentData(), "ZONE_FIELD": self.zone_field.currentText()}
         return {**self.exposure_parameters(layer), **zones, **lifelines}
 
-    def report_parameters(self, layer: QgsVectorLayer, record: DamageRecord) -> dict[str, Any]:
+    def report_parameters(self, layer: QgsVectorLayer) -> dict[str, Any]:
         return {
-            **self.summary_parameters(layer, record),
+            **self.summary_parameters(layer),
             "TITLE": self.title.text(),
             "PAPER": self.paper.currentData(),
             "BEFORE": self.before.currentData() if self.before.currentLayer() is not layer else None,
@@ -167,12 +184,5 @@ def _has_fields(layer: QgsMapLayer, *names: str) -> bool:
     return isinstance(layer, QgsVectorLayer) and set(names) <= set(layer.fields().names())
 
 
-def _lifelines_beside(main: DamageRecord) -> dict[str, str]:
-    """Return the newest results of bridges and levees under the same earthquake and shaking."""
-    found = [
-        (record.created, record.kind.upper(), layer.id())
-        for layer, record in results_in(QgsProject.instance())
-        if record.kind in (BRIDGES, LEVEES)
-        and (record.event, record.inputs["shaking"]) == (main.event, main.inputs["shaking"])
-    ]
-    return {name: layer_id for _, name, layer_id in sorted(found)}
+def _is_result_of(kind: str, layer: QgsMapLayer) -> bool:
+    return any(record.kind == kind for _, record in results_among([layer]))

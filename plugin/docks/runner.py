@@ -36,12 +36,12 @@ class _Log(QgsProcessingFeedback):
         self.warnings: list[str] = []
 
     def reportError(self, error: str, fatalError: bool = False) -> None:
-        self.errors.append(self._worded(error.strip()))
+        self.errors.append(self.worded(error.strip()))
 
     def pushWarning(self, warning: str) -> None:
-        self.warnings.append(self._worded(warning))
+        self.warnings.append(self.worded(warning))
 
-    def _worded(self, text: str) -> str:
+    def worded(self, text: str) -> str:
         """A dock has no flags, so the parameter's label takes the place of each."""
         return re.sub(
             r"(?<![\w-])--[a-z][a-z0-9-]*",
@@ -134,6 +134,7 @@ class Runner(QObject):
         self.busyChanged.emit(False)
         # The task calls a run failed if it was cancelled too late to stop, but its output is there.
         if succeeded or results:
-            task.on_success(results)
+            report = {"REPORT": task.log.worded(results["REPORT"])} if results.get("REPORT") else {}
+            task.on_success({**results, **report})
         else:
             self.failed.emit("\n".join(task.log.errors) or tr("Cancelled. Nothing was written."))

@@ -91,9 +91,9 @@ def record_of(layer: QgsMapLayer) -> DamageRecord | None:
     return record_in(layer.metadata())
 
 
-def results_in(project: QgsProject) -> Iterator[tuple[QgsMapLayer, DamageRecord]]:
+def results_among(layers: Iterable[QgsMapLayer]) -> Iterator[tuple[QgsMapLayer, DamageRecord]]:
     """Yield the damage layers whose records can be read."""
-    for layer in filter(is_damage_layer, project.mapLayers().values()):
+    for layer in filter(is_damage_layer, layers):
         with contextlib.suppress(InputError):
             if record := record_of(layer):
                 yield layer, record

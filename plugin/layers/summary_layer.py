@@ -9,6 +9,7 @@ import numpy as np
 from qgis.core import QgsFillSymbol, QgsSymbol, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtGui import QColor
 
+from ...core.consequences.headlines import amount_text
 from ...core.consequences.table import NOT_ASSESSED, OUTSIDE, TOTAL, Summed, summary_columns
 from ...core.damage import ResultField
 from ...core.names import unused_name
@@ -36,6 +37,27 @@ class Summary:
     @property
     def current(self) -> list[Summed]:
         return [result for name, result in self.results.items() if name != BEFORE]
+
+    @property
+    def cautions(self) -> list[str]:
+        """What no reader of the figures may miss."""
+        main, found = self.results[MAIN], []
+        for name, result in self.results.items():
+            assets, counts = result.assets, [amount_text(each.sums.assessed[-1]) for each in (result, main)]
+            if name == BEFORE:
+                if abs(result.sums.assessed[-1] - main.sums.assessed[-1]) > 0.01 * main.sums.assessed[-1]:
+                    found.append(
+                        f"The earlier result has {counts[0]} {main.noun} and this one {counts[1]}, so they "
+                        "do not compare."
+                    )
+            elif assets.record.event != main.assets.record.event:
+                found.append(f"The {result.noun} are under other shaking: {assets.record.event}.")
+            if name != BEFORE and not ((assets.numbers("im_sigma") > 0).any() or assets.record.correlation):
+                found.append(
+                    f"The shaking of the {result.noun} was taken as exact, so their ranges are far too "
+                    "narrow."
+                )
+        return found
 
     @property
     def natures(self) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from qgis.core import (
+    QgsLabeling,
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
@@ -63,7 +64,14 @@ def levee_symbol(geometry_type: object, color: QColor) -> QgsSymbol:
     return band
 
 
-def label_features(layer: QgsVectorLayer, field: str, points: float = 9, distance_mm: float = 0) -> None:
+def label_features(
+    layer: QgsVectorLayer,
+    field: str,
+    points: float = 9,
+    distance_mm: float = 0,
+    *,
+    may_stand_beside: bool = False,
+) -> None:
     """Write a field's text, as it is, on or beside each feature."""
     text, font, settings = QgsTextFormat(), QFont(), QgsPalLayerSettings()
     font.setBold(not distance_mm)
@@ -79,5 +87,14 @@ def label_features(layer: QgsVectorLayer, field: str, points: float = 9, distanc
         settings.geometryGenerator, settings.geometryGeneratorEnabled = "centroid($geometry)", True
     if distance_mm:
         settings.priority = 9
+        settings.obstacleSettings().setFactor(2)
+    elif layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
+        # It then finds room among other labels and symbols.
+        settings.placement = QgsPalLayerSettings.Placement.Horizontal
+        if may_stand_beside:
+            flags = QgsLabeling.PolygonPlacementFlag
+            settings.setPolygonPlacementFlags(
+                flags.AllowPlacementInsideOfPolygon | flags.AllowPlacementOutsideOfPolygon
+            )
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -88,6 +89,7 @@ def polygon_zones(
     )
     if merged := [name for name, each in parts.items() if len(each) > 1]:
         notes.say(f"Polygons of one name are one zone: {listed(merged)}.")
+    _doubt_twins(list(parts), notes)
     if shapeless := [name for name, shape in zip(parts, shapes) if shape.isEmpty()]:
         notes.warn(f"These zones have no area, and so hold nothing: {listed(shapeless)}.")
     if _overlap(shapes) > _NOTABLE_OVERLAP:
@@ -112,6 +114,7 @@ def field_zones(field: str, results: Sequence[Assessed], notes: Notes) -> Zones:
     _require_few(len(names), f"'{field}'")
     if not names:
         raise InputError(f"'{field}' of {results[0].name} is empty. Choose another field (--zone-field).")
+    _doubt_twins(names, notes)
     index, members = {name: position for position, name in enumerate(names)}, []
     for each in results:
         found, which = factorize(each.texts("zone").tolist())
@@ -158,6 +161,12 @@ def hexagon_zones(results: Sequence[Assessed], width_m: float | None, notes: Not
         f"{1000 * grid.width_km:,.0f} m across."
     )
     return Zones(HEXAGONS, "zone", grid.names, shapes, wgs84(), np.split(zone, ends))
+
+
+def _doubt_twins(names: Sequence[str], notes: Notes) -> None:
+    counts = Counter(name.casefold() for name in names)
+    if twins := [name for name in names if counts[name.casefold()] > 1]:
+        notes.warn(f"These zones differ only in letter case, and are kept apart: {listed(twins)}.")
 
 
 def _located(coverage: PolygonCoverage, assets: Assessed, outside: int, progress: Progress) -> Ints:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from .template import Template, load_template
 _MARGIN, _GUTTER, _LOGO_WIDTH = 10.0, 6.0, 38.0
 _KEY_HEIGHT, _SCALE_WIDTH, _NORTH_WIDTH = 15.5, 36.0, 6.0
 _NOTICE_HEIGHT, _FOOTER_HEIGHT, _LEAST_MAP_HEIGHT = 5.5, 4.0, 75.0
+_NOTICE = Type(8, True)
 _TITLE, _LEAD, _SMALL, _BODY = Type(17, True), Type(9, color=FAINT), Type(6.5, color=FAINT), Type(7.5)
 
 
@@ -82,15 +83,17 @@ class Composer:
                 self.layout.removeLayoutItem(old)
             paper.picture(box, logo, self._id("logo"))
         if contents.notice:
-            # No template can leave it out.
-            strip = self._box("notice", whole.below(used).top(_NOTICE_HEIGHT)) or replace(
-                whole, y=3, height=4.5
+            height = _NOTICE_HEIGHT + _NOTICE.line_height * min(
+                len(_NOTICE.wrapped(contents.notice, whole.width - 2)) - 1, 2
             )
+            if self._template and "notice" not in self._template.boxes:
+                # No template can leave it out, and the map's room is ours to take.
+                boxes = self._template.boxes
+                boxes["notice"], boxes["map"] = boxes["map"].top(height + 3), boxes["map"].below(height + 4)
+            strip = self._template.boxes["notice"] if self._template else whole.below(used).top(height)
             paper.fill(strip, "#ffe9a8", self._id("notice"))
-            paper.write(
-                strip.part(1, strip.width - 2), contents.notice, Type(8, True), CENTRE, is_middle=True
-            )
-            used += _NOTICE_HEIGHT + 2
+            paper.write(strip.part(1, strip.width - 2), contents.notice, _NOTICE, CENTRE, is_middle=True)
+            used += height + 2
         foot = whole.below(whole.height - _FOOTER_HEIGHT)
         self._write("footer", foot.part(0, foot.width - 20), contents.footer, _SMALL)
         if not self._template:
@@ -141,10 +144,10 @@ class Composer:
         )
         if legend := self._frame("legend", key.part(0, key.width - _SCALE_WIDTH - _NORTH_WIDTH - 2)):
             draw_legend(paper, legend, self._layers[view.legend])
-        if scale := self._box(
+        if scale := self._frame(
             "scale", key.part(key.width - _SCALE_WIDTH - _NORTH_WIDTH, _SCALE_WIDTH).below(6).top(6)
         ):
-            draw_scale(paper, scale, item, self._id("scale"))
+            draw_scale(paper, scale, item)
         if north := self._box("north", key.part(key.width - _NORTH_WIDTH, _NORTH_WIDTH).below(1).top(11)):
             draw_north(paper, north, item, self._id("north"))
 

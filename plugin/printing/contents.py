@@ -92,9 +92,15 @@ class Author:
             if self._zones.shapes
             else tr("Worst groups")
         )
+        event = tr("Earthquake: {}.") if main.assets.record.shaking["event"] else tr("Shaking: {}.")
+        outside = (
+            tr("{} lie outside every zone.").format(amount_text(main.sums.assessed[-2]))
+            if main.sums.assessed[-2]
+            else ""
+        )
         return Page(
             title,
-            tr("Earthquake: {}. {}").format(main.assets.record.event, _coverage(main, WHOLE)),
+            " ".join([event.format(main.assets.record.event), _coverage(main, WHOLE), outside]).strip(),
             [
                 View(
                     layers,
@@ -146,6 +152,7 @@ class Author:
                 for values in (sums.assessed, sums.missed)[: len(header) - 1]
             ),
         ]
+        partial = ""
         for name in names:
             figures, words = (
                 [sums.figure(name, zone) for zone in zones],
@@ -157,16 +164,20 @@ class Author:
             )
             unit = f"{multiple} {self._summary.currency}".strip() if name == "cost_mean" else ""
             header.append(_capital(words) + f" ({unit})" * bool(unit))
+            lacking = sums.lacking[name][list(zones)] * [figure.is_known for figure in figures]
+            partial = tr("* leaves out some with no value or occupants") if lacking.any() else partial
             columns.append(
                 [
-                    "{} ({}–{})".format(*texts[3 * row : 3 * row + 3]) if figure.is_known else "–"
+                    "{} ({}–{})".format(*texts[3 * row : 3 * row + 3]) + "*" * bool(lacking[row])
+                    if figure.is_known
+                    else "–"
                     for row, figure in enumerate(figures)
                 ]
             )
             if name == names[0]:
                 header.append(tr("Share"))
                 columns.append([_share(share) for share in sums.shares(main.state)[list(zones)]])
-        return Listing(title, header, list(zip(*columns)))
+        return Listing("; ".join(filter(None, [title, partial])), header, list(zip(*columns)))
 
     @property
     def _zone_word(self) -> str:
@@ -292,7 +303,8 @@ class Author:
             )
 
     def _compared(self, before: Summed) -> Listing:
-        main, rows = self._main, []
+        main, counts = self._main, [each.sums.assessed[WHOLE] for each in (before, self._main)]
+        rows = [[tr("Assessed"), *map(amount_text, counts), f"{counts[1] - counts[0]:+,.0f}"]]
         named = [(each.name, WHOLE, _capital(each.words)) for each in headlines(main)]
         key, count = f"e{main.state}", len(self._zones.names)
         moves = np.nan_to_num(np.abs(main.sums.figures[key][:count, 0] - before.sums.figures[key][:count, 0]))

@@ -101,8 +101,10 @@ def draw_listing(paper: Paper, box: Box, listing: Listing, first_row: int = 0) -
     contents = [[_cell(lines, align) for lines, align in zip(cells, aligns)] for cells in (header, *rows)]
     # A table's own header does not grow with its lines.
     for cell in contents[0]:
-        cell.setTextFormat(bold.scaled(paper.scale).text_format())
+        cell.setTextFormat(bold.suiting(cell.content()).scaled(paper.scale).text_format())
         cell.setBackgroundColor(QColor(_TINT))
+    for cell in (cell for row in contents[1:] for cell in row if size.suiting(cell.content()).is_shaped):
+        cell.setTextFormat(size.suiting(cell.content()).scaled(paper.scale).text_format())
     table.setTableContents(contents)
     table.setColumnWidths([paper.scale * width for width in widths])
     table.setContentTextFormat(size.scaled(paper.scale).text_format())
@@ -113,7 +115,7 @@ def draw_listing(paper: Paper, box: Box, listing: Listing, first_row: int = 0) -
     frame = QgsLayoutFrame(paper.layout, table)
     table.addFrame(frame)
     paper.place(frame, box, is_new=False)
-    return len(rows), used
+    return len(rows), used + _HEADING_HEIGHT * bool(listing.title)
 
 
 def _cell(lines: list[str], align: object) -> QgsTableCell:
@@ -135,7 +137,7 @@ def _column_widths(listing: Listing, width: float) -> tuple[Type, list[float]]:
         widest = max(map(size.width, set(cells)), default=0)
         word = min(max(map(bold.width, heading.split()), default=0), 25)
         least.append(
-            max(min(widest, 24) if index < listing.text_columns else widest, word, bold.width(heading) / 2.4)
+            max(min(widest, 28) if index < listing.text_columns else widest, word, bold.width(heading) / 2.4)
             + 0.1
         )
         wanted.append(max(widest, least[-1]) + 0.1)

@@ -6,13 +6,15 @@ import re
 from dataclasses import dataclass, replace
 
 from qgis.core import QgsTextFormat
-from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF
+from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QTextLayout
 
 INK, FAINT = "#1f1f1f", "#555555"
 _MM_PER_POINT, _MAGNIFIED = 25.4 / 72, 200
 # Printers' and QGIS's own measures differ a little from ours.
 _SLACK = 1.03
 _SMALLEST_POINTS = 5.5
+# Latin, Greek, Cyrillic and signs, without combining marks.
+_UNSHAPED = re.compile("[\0-\u02ff\u0370-\u052f\u1e00-\u22ff]*")
 
 
 @dataclass(frozen=True)
@@ -21,12 +23,13 @@ class Type:
     is_bold: bool = False
     color: str = INK
     family: str = ""
+    is_shaped: bool = False
 
     def font(self) -> QFont:
         font = QFont(self.family) if self.family else QFont()
         font.setBold(self.is_bold)
-        # Ligatures would defeat a search of the PDF. Scripts that need shaping keep it.
-        font.setStyleStrategy(QFont.StyleStrategy.PreferNoShaping)
+        if not self.is_shaped:
+            font.setStyleStrategy(QFont.StyleStrategy.PreferNoShaping)
         font.setPointSizeF(self.points)
         return font
 
@@ -34,6 +37,10 @@ class Type:
         text = QgsTextFormat.fromQFont(self.font())
         text.setColor(QColor(self.color))
         return text
+
+    def suiting(self, text: str) -> Type:
+        """Ligatures would defeat a search of the PDF, so only scripts that need them are shaped."""
+        return replace(self, is_shaped=not _UNSHAPED.fullmatch(text))
 
     def scaled(self, factor: float) -> Type:
         return replace(self, points=factor * self.points)
@@ -43,7 +50,7 @@ class Type:
         return self._in_mm(self._metrics().lineSpacing())
 
     def width(self, text: str) -> float:
-        return self._in_mm(self._metrics().horizontalAdvance(text))
+        return self._in_mm(self.suiting(text)._metrics().horizontalAdvance(text))
 
     def wrapped(self, text: str, width: float) -> list[str]:
         """Break at spaces, and within a word only if it is wider than a line."""
@@ -82,6 +89,18 @@ class Type:
 
     def _in_mm(self, pixels: float) -> float:
         return _SLACK * pixels * self.points / _MAGNIFIED * _MM_PER_POINT
+
+
+def unprintable(text: str) -> str:
+    """Return the characters that no installed font has."""
+    lacking = ""
+    for character in dict.fromkeys(filter(str.isalnum, text)):
+        layout = QTextLayout(character, QFont())
+        layout.beginLayout()
+        layout.createLine()
+        layout.endLayout()
+        lacking += character * any(0 in run.glyphIndexes() for run in layout.glyphRuns())
+    return lacking
 
 
 def as_typed(text: str) -> str:

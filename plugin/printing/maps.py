@@ -50,9 +50,9 @@ def draw_map(
         item.setFrameEnabled(True)
         item.setFrameStrokeColor(QColor("#8c8c8c"))
         item.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
-        # A map with no size or extent yet cannot be resized.
         item.setRect(0, 0, box.width, box.height)
-        item.setExtent(view.extent)
+    # A map with no size or extent yet cannot be resized.
+    item.setExtent(view.extent)
     item.setCrs(crs)
     item.setAtlasDriven(False)
     item.setFollowVisibilityPreset(False)
@@ -122,9 +122,9 @@ def _legend(paper: Paper, layer: QgsVectorLayer, labels: dict[int, str], size: T
     return legend
 
 
-def draw_scale(paper: Paper, box: Box, view: QgsLayoutItemMap, name: str) -> None:
+def draw_scale(paper: Paper, box: Box, view: QgsLayoutItemMap) -> None:
     """The bar is the longest round length that leaves room for its labels."""
-    most = (box.width - 11) * paper.scale * view.extent().width() / view.rect().width()
+    most = max(box.width - 11, box.width / 2) * paper.scale * view.extent().width() / view.rect().width()
     power = 10 ** math.floor(math.log10(most))
     metres = power * max(step for step in (1, 2, 4, 5) if step * power <= most)
     bar, units = QgsLayoutItemScaleBar(paper.layout), QgsUnitTypes.DistanceUnit
@@ -133,13 +133,13 @@ def draw_scale(paper: Paper, box: Box, view: QgsLayoutItemMap, name: str) -> Non
     bar.setUnits(units.DistanceKilometers if metres >= 2000 else units.DistanceMeters)
     bar.setUnitLabel("km" if metres >= 2000 else "m")
     bar.setNumberOfSegmentsLeft(0)
-    bar.setNumberOfSegments(2 if f"{metres:g}"[0] != "5" else 1)
+    bar.setNumberOfSegments(2 if metres / power != 5 and max(box.width - 11, 0) * metres / most > 19 else 1)
     bar.setUnitsPerSegment(metres / bar.numberOfSegments() / (1000 if metres >= 2000 else 1))
     bar.setTextFormat(Type(6.5).scaled(paper.scale).text_format())
     bar.setHeight(1.3 * paper.scale)
     bar.setLabelBarSpace(0.8 * paper.scale)
     bar.setBoxContentSpace(0)
-    paper.place(bar, box, name)
+    paper.place(bar, box)
 
 
 def draw_north(paper: Paper, box: Box, view: QgsLayoutItemMap, name: str) -> None:

@@ -85,7 +85,7 @@ class Paper:
     ) -> float:
         """Fit text into a box, and return the height that it takes."""
         size, lines = size.fitted(text, box.width, box.height)
-        label, printed = QgsLayoutItemLabel(self.layout), size.scaled(self.scale)
+        label, printed = QgsLayoutItemLabel(self.layout), size.suiting(text).scaled(self.scale)
         label.setText(as_typed("\n".join(lines)))
         if hasattr(label, "setTextFormat"):
             label.setTextFormat(printed.text_format())

@@ -88,7 +88,7 @@ def to_inspect(
     assets, names = result.assets, [*zone_names, "–"]
     ids, is_open = (
         assets.texts("id"),
-        assets.has_result & (assets.texts("seen") == "") & ~np.isnan(assets.lon),
+        (assets.counts > 0) & assets.has_result & (assets.texts("seen") == "") & ~np.isnan(assets.lon),
     )
     if given is None:
         order = np.lexsort(
@@ -115,7 +115,7 @@ def to_inspect(
         [
             str(rank),
             ids[row],
-            names[result.zone[row]],
+            names[result.zone[row]] if zone_names else assets.texts("class")[row],
             f"{assets.lat[row]:.5f}, {assets.lon[row]:.5f}",
             f"{assets.exceedance[row].sum():.2f}",
         ]
@@ -124,7 +124,7 @@ def to_inspect(
     header = [
         "",
         tr("Building"),
-        tr("Zone"),
+        tr("Zone") if zone_names else tr("Type"),
         tr("Latitude, longitude"),
         tr("Mean state (0–{})").format(assets.exceedance.shape[1]),
     ]

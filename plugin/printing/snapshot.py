@@ -34,7 +34,7 @@ from ..layers.styles import styles_for
 from ..layers.summary_layer import BEFORE, MAIN, Summary, style_summary
 from ..layers.symbols import label_features
 from ..layers.writers import Schema
-from ..layers.zoning import HEXAGONS
+from ..layers.zoning import FIELD, HEXAGONS
 from ..translation import tr
 from .pages import CHANGE, CONTEXT, FOCUS, FOCUS_VARIABLE, NAMED_HEXAGONS, SENSORS, SHARES, ZONES
 from .rankings import Ranking, worst_first
@@ -43,7 +43,7 @@ from .rankings import Ranking, worst_first
 _MOST_VECTORS = 3000
 _LABELLED_LIFELINES = 20
 # The names and outlines of more would hide the damage.
-_FEW_ZONES = 25
+_FEW_ZONES, _LONGEST_LABEL = 25, 26
 
 
 class Snapshot:
@@ -75,15 +75,19 @@ class Snapshot:
             _write(path, name, columns, reader.wkbs, reader.features.wkb_type, reader.features.crs)
         zones, main = summary.zones, summary.results[MAIN]
         if count := len(zones.shapes):
-            labels: list[Any] = list(zones.names)
+            names = [
+                name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
+                for name in zones.names
+            ]
+            labels: list[Any] = names
             if zones.kind == HEXAGONS or count > _FEW_ZONES:
                 worst = np.argsort(-np.nan_to_num(main.sums.figures[f"e{main.state}"][:count, 0]))[
                     :NAMED_HEXAGONS
                 ]
-                labels = [name if zone in worst else None for zone, name in enumerate(zones.names)]
+                labels = [name if zone in worst else None for zone, name in enumerate(names)]
             columns = {
                 "label": labels,
-                "id": zones.names,
+                "id": names,
                 "number": list(range(1, count + 1)),
                 "share": nullable(main.sums.shares(main.state)[:count]),
             }
@@ -144,7 +148,11 @@ class Snapshot:
                 "outline_width": "0.1" if is_grid else "0.25",
             }
             layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(look)))
-            label_features(layer, "label", 7.5 if layer.featureCount() <= _FEW_ZONES else 6)
+            # An outline of a few assets is smaller than its name, and seldom has a neighbour.
+            is_outline = self._summary.zones.kind == FIELD
+            label_features(
+                layer, "label", 7.5 if layer.featureCount() <= _FEW_ZONES else 6, may_stand_beside=is_outline
+            )
         elif name == FOCUS:
             veil = QgsFillSymbol.createSimple(
                 {"color": "255,255,255,190", "outline_color": "#222222", "outline_width": "0.5"}

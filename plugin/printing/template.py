@@ -58,6 +58,12 @@ def load_template(layout: QgsPrintLayout, path: Path) -> Template:
         and document.setContent(content)[0]
         and document.documentElement().tagName() == "Layout"
     )
+    extents = document.elementsByTagName("Extent")
+    for extent in (extents.at(index).toElement() for index in range(extents.count())):
+        # A map that was saved with no extent loses its size on loading.
+        if extent.attribute("xmax") in ("nan", "", extent.attribute("xmin")):
+            for name, value in (("xmin", "0"), ("ymin", "0"), ("xmax", "1"), ("ymax", "1")):
+                extent.setAttribute(name, value)
     if not (
         is_read and layout.loadFromTemplate(document, context)[1] and layout.pageCollection().pageCount()
     ):

@@ -178,3 +178,22 @@ def test_a_drawing_holds_its_text_and_bad_inputs_leave_nothing(folder, tmp_path)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["i.csv", "x.qpt"]
     produce("report", **given, title="a <b> c")
     assert "a &lt;b&gt; c" in (tmp_path / "r.svg").read_text()
+
+
+def test_what_undermines_a_figure_is_on_its_page(folder, tmp_path):
+    sheet, table, *_ = pages_of(folder / "report.pdf")
+    assert "1 lie outside every zone" in sheet and ")* " in table and "* leaves out" in table
+    produce(
+        "assess",
+        assets=write(tmp_path / "a.csv", "lon,lat,class", "20,44,W1.MC"),
+        shaking="0.3",
+        imt="PGA",
+        unit="g",
+        output=tmp_path / "exact.gpkg",
+    )
+    given = {"damage": tmp_path / "exact.gpkg", "before": folder / "damage.gpkg", "title": "\U00013000"}
+    found = produce("report", **given, pages="sheet,change", keep_layout=False, output=tmp_path / "r.pdf")
+    assert all("far too narrow" in page and "do not compare" in page for page in pages_of(tmp_path / "r.pdf"))
+    assert ("No font" in found.warnings) != bool(
+        subprocess.run(["fc-list", ":charset=13000"], capture_output=True).stdout
+    )

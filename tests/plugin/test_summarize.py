@@ -66,6 +66,7 @@ def test_a_mixtures_curves_each_take_their_own_ratios_and_a_count_multiplies(tmp
         ((f"taxonomy,consequence,{STATES}", "W1.MC,gloom,0,0,0,1"), "'gloom' is not known"),
         ((f"taxonomy,consequence,{STATES}", "W1.MC,losses,0,,0,1"), "row 2: 'moderate' is empty"),
         (("taxonomy,consequence,moderate,bad,worse,worst", "W1.MC,losses,0,0,0,1"), "the result has slight"),
+        (("taxonomy,consequence,ds4,ds3,ds2,ds1", "W1.MC,losses,1,0.4,0.1,0"), "the result has slight"),
         ((f"roof,consequence,{STATES}", "flat,injured,0,0,0,1"), "no field 'roof'"),
     ],
 )
@@ -193,3 +194,15 @@ def test_inspections_narrow_the_range(tmp_path):
         whole = rows_of(QgsVectorLayer(str(tmp_path / "t.gpkg")))[-1]
         widths.append(whole["ne_hi_ds2"] - whole["ne_lo_ds2"])
     assert widths[1] < 0.6 * widths[0]
+
+
+def test_an_openquake_exposure_has_both_its_values_and_a_count_of_zero_is_in_no_sum(tmp_path):
+    lines = (
+        "taxonomy,number,occupancy,structural,nonstructural,night",
+        "W1.MC,2,RES1,100,200,4",
+        "W1.MC,0,RES1,1,1,50",
+    )
+    damage = run(assets=write(tmp_path / "a.csv", *lines), shaking="0.5", imt="PGA", unit="g").layer
+    first, empty = run("consequences", damage=damage).rows
+    assert first["cost_mean"] == pytest.approx(300 * first["loss_ratio"]) and empty["people_out"] is None
+    assert run("summarize", damage=damage).column("people_out") == pytest.approx([first["people_out"]])

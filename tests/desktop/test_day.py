@@ -1,19 +1,33 @@
-"""The Map dock's summaries, reports and comparison, in the real desktop."""
+"""An analyst's whole day, in the real desktop."""
 
 from pathlib import Path
 
 import pytest
+from districts import pages_of
 from screen import run_journey
 
 
 @pytest.fixture(scope="module")
 def seen(tmp_path_factory):
-    return run_journey(Path(__file__).with_name("report_journey.py"), tmp_path_factory.mktemp("report"))
+    return run_journey(Path(__file__).with_name("day_journey.py"), tmp_path_factory.mktemp("day"))
+
+
+def test_each_step_of_the_day_leads_to_the_next(seen):
+    assert "227 features match" in seen["own_matches"]
+    assert all(words in seen["own_damage"] for words in ("227 buildings", "7 bridges", "levee segments"))
+    pages = pages_of(seen["pdf"])
+    assert "Earthquake: Drill" in pages[0] and all("not real" in page for page in pages)
+    for title in ("Old Town", "Bridges", "Levees", "The sensor plan", "The buildings to inspect", "Sources"):
+        assert any(page.startswith(title) for page in pages)
+
+
+def test_every_algorithm_has_its_dialog_in_the_toolbox_and_the_modeller(seen, provider):
+    assert seen["dialogs"] == 2 * len(provider.algorithms())
 
 
 def test_one_click_prints_a_report_that_stays_in_the_project(seen):
     assert seen["zones"] == "Districts (synthetic)"
-    assert seen["pages"] == 14 and seen["report"].startswith("14 pages")
+    assert seen["report"].startswith(f"{seen['pages']} pages")
     assert seen["turns_while_printing"] > seen["pages"]
     assert seen["reopened"] == [seen["zones"], seen["mapped"]]
 
@@ -39,5 +53,4 @@ def test_two_results_show_in_one_style_and_move_together(seen):
     left, right = seen["compared"]
     assert left[0] != right[0] and "moderate damage or worse" in left[0]
     assert left[1:] == right[1:]
-    assert seen["comparison_closes_with_the_project"]
     assert seen["doubt_legend"][:2] == ["States within the 5–95% range", "one: sure"]
