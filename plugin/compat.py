@@ -9,8 +9,11 @@ from typing import Any
 
 from osgeo import gdal, ogr
 from qgis.core import Qgis, QgsField
+from qgis.PyQt import QtGui, QtWidgets
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, QMetaType, Qt, QTime, QVariant
 
+# Qt6 moved it.
+QAction: Any = getattr(QtGui, "QAction", None) or QtWidgets.QAction
 _QT_TYPE_NAMES: dict[type, tuple[str, str]] = {
     int: ("LongLong", "LongLong"),
     float: ("Double", "Double"),

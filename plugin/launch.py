@@ -35,8 +35,7 @@ class WaitingPlugin:
         QgsMessageLog.logMessage(self.problem, "ShakeWise")
 
     def initGui(self) -> None:
-        from qgis.PyQt.QtWidgets import QAction
-
+        from .compat import QAction
         from .translation import tr
 
         self.action = QAction(tr("A package is missing…"), self._iface.mainWindow())

@@ -8,10 +8,10 @@ from qgis.core import QgsApplication, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QAction
 
 from .about import ICON_PATH
 from .algorithms.provider import Provider
+from .compat import QAction
 from .translation import tr
 
 _MENU = "&ShakeWise"
@@ -23,7 +23,7 @@ class ShakeWisePlugin:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
         self._provider: Provider | None = None
-        self.actions: dict[str, QAction] = {}
+        self.actions: dict[str, Any] = {}
         self.assets_dock: Any = None
         self.map_dock: Any = None
         self.sensors_dock: Any = None

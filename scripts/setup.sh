@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 missing=()
 for package in qgis python3-qgis python3-gdal python3-venv python3-numpy python3-scipy python3-shapely \
     python3-matplotlib python3-sklearn python3-pandas python3-networkx python3-statsmodels python3-tqdm \
-    libopenblas0 fonts-dejavu-core poppler-utils xvfb xauth; do
+    libopenblas0 fonts-dejavu-core poppler-utils xvfb xauth git; do
     dpkg-query -W -f='${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
 done
 if ((${#missing[@]})); then

@@ -1,4 +1,5 @@
 import configparser
+import re
 import subprocess
 import sys
 import zipfile
@@ -53,3 +54,42 @@ def test_every_package_is_declared():
     ]
     found = {"shakewise", *(".".join(["shakewise", *folder.parts]) for folder in folders)}
     assert found == set(PROJECT["tool"]["setuptools"]["packages"])
+
+
+def test_the_zip_meets_the_plugin_repositorys_rules(tmp_path):
+    path = build_zip(tmp_path)
+    with zipfile.ZipFile(path) as archive:
+        names, metadata = archive.namelist(), configparser.ConfigParser()
+        metadata.read_string(archive.read("shakewise/metadata.txt").decode())
+    general = dict(metadata["general"])
+    assert path.stat().st_size < 25_000_000
+    assert {name.rpartition(".")[2] for name in names if "." in name} <= {
+        "py",
+        "txt",
+        "csv",
+        "md",
+        "png",
+        "svg",
+        "ts",
+    }
+    assert (
+        all(general[field] for field in ("name", "description", "version", "author", "about"))
+        and "/" not in general["author"]
+    )
+    assert all(package in general["about"] for package in ("scipy", "scikit-learn", "pgmpy", "distributed"))
+    manual = (ROOT / "docs" / "contributing.md").read_text(encoding="utf-8")
+    assert all(
+        general[field] or f"`{field}`" in manual for field in ("email", "homepage", "repository", "tracker")
+    )
+
+
+def test_every_link_of_the_manual_leads_somewhere():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+            target = page.parent / file if file else page
+            assert target.exists(), (page.name, file)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+                assert anchor in [
+                    re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings
+                ], (page.name, anchor)

@@ -16,7 +16,8 @@ from ..names import counted, id_of, listed, require_name
 from .layers import Sample
 from .surrogate import Input
 
-AUTOMATIC, OF_INPUTS, OF_TARGET, OF_NONE = LOGARITHMS = ("auto", "inputs", "target", "none")
+AUTOMATIC, OF_INPUTS, OF_TARGET = "auto", "inputs", "target"
+LOGARITHMS = (AUTOMATIC, OF_INPUTS, OF_TARGET, "none")
 FEWEST_ROWS = 10
 MOST_ROWS, MOST_INPUTS, MOST_MODES = 100_000, 40, 6
 

@@ -99,7 +99,7 @@ def print_report(job: Job) -> dict[str, Any]:
 
 
 def _press(job: Job, summary: Summary, look: Look, parts: list[str]) -> Press:
-    main, rankings = summary.results[MAIN], _rankings(job, summary, parts)
+    main, rankings = summary.main, _rankings(job, summary, parts)
     frames, mode = MapFrames(main, job.context.transformContext()), job.text("SHOW")
     if mode == SHARES and not summary.zones.shapes:
         raise InputError(
@@ -150,7 +150,7 @@ def _press(job: Job, summary: Summary, look: Look, parts: list[str]) -> Press:
 
 
 def _rankings(job: Job, summary: Summary, parts: list[str]) -> dict[str, Ranking]:
-    rankings, main = {}, summary.results[MAIN]
+    rankings, main = {}, summary.main
     if "SENSORS" in job.inputs and SENSORS in parts:
         rankings[SENSORS] = sensor_plan(open_layer(job, "SENSORS"))
     if INSPECT in parts and not main.kind:

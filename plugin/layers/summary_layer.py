@@ -35,13 +35,17 @@ class Summary:
     currency: str
 
     @property
+    def main(self) -> Summed:
+        return self.results[MAIN]
+
+    @property
     def current(self) -> list[Summed]:
         return [result for name, result in self.results.items() if name != BEFORE]
 
     @property
     def cautions(self) -> list[str]:
         """What no reader of the figures may miss."""
-        main, found = self.results[MAIN], []
+        main, found = self.main, []
         for name, result in self.results.items():
             assets, counts = result.assets, [amount_text(each.sums.assessed[-1]) for each in (result, main)]
             if name == BEFORE:

@@ -73,7 +73,7 @@ class Snapshot:
                 **{field: nullable(each) for field, each in numbers.items()},
             }
             _write(path, name, columns, reader.wkbs, reader.features.wkb_type, reader.features.crs)
-        zones, main = summary.zones, summary.results[MAIN]
+        zones, main = summary.zones, summary.main
         if count := len(zones.shapes):
             names = [
                 name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
@@ -138,7 +138,7 @@ class Snapshot:
         elif name == CHANGE:
             style_damage_change(layer)
         elif name == SHARES:
-            style_summary(layer, self._summary.results[MAIN], "id")
+            style_summary(layer, self._summary.main, "id")
             label_features(layer, "id", 7.5 if layer.featureCount() <= _FEW_ZONES else 6)
         elif name == ZONES:
             is_grid = self._summary.zones.kind == HEXAGONS or layer.featureCount() > _FEW_ZONES
