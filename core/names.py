@@ -10,11 +10,17 @@ from collections.abc import Collection, Iterable, Sequence
 from .errors import InputError
 
 SHAPEFILE_NAME_LENGTH = 10
+CUT_NAMES_ADVICE = "A shapefile cuts names to 10 characters; keep them whole in a GeoPackage or CSV."
 
 
 def name_key(name: str) -> str:
     """Reduce a column name to its letters and digits in lower case: `YEAR_BUILT` gives `yearbuilt`."""
-    return re.sub(r"[\W_]+", "", name).casefold()
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name)).casefold()
+
+
+def plain_text(text: str) -> str:
+    """Make text that looks the same compare the same: macOS's separate accents, and no-break spaces."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
 def find_name(names: Sequence[str], spellings: Iterable[str]) -> str | None:
@@ -29,11 +35,41 @@ def find_name(names: Sequence[str], spellings: Iterable[str]) -> str | None:
     return None
 
 
+def cut_name(names: Sequence[str], whole: str) -> str | None:
+    """Return a name that may be what a shapefile leaves of `whole`, as `no_damage_` of `no_damage_below`."""
+    key = name_key(whole)
+    stumps = (
+        name for name in names if len(name) == SHAPEFILE_NAME_LENGTH and name_key(name) not in ("", key)
+    )
+    return next((name for name in stumps if key.startswith(name_key(name))), None)
+
+
+def find_field(names: Sequence[str], spellings: Iterable[str], owner: str) -> str | None:
+    """Like `find_name`, but also find what a shapefile leaves of a spelling.
+
+    Not for names that users choose, among which `abutment_1` is no stump of `abutment_10`.
+    """
+    for spelling in spellings:
+        if found := find_name(names, [spelling]):
+            return found
+        if stump := cut_name(names, spelling):
+            # GDAL numbers the later of the names that it cuts alike, so their order alone tells them apart.
+            twin = re.compile(rf"{re.escape(stump[:-2])}_[1-9]", re.IGNORECASE)
+            if twins := [name for name in names if name != stump and twin.fullmatch(name)]:
+                raise InputError(
+                    f"{owner}: '{spelling}' could be {listed([stump, *twins])}. {CUT_NAMES_ADVICE}"
+                )
+            return stump
+    return None
+
+
 def require_name(names: Sequence[str], wanted: str, owner: str, kind: str = "field") -> str:
     """Return the name that the user means by `wanted`, or raise an error that lists the choices."""
     found = find_name(names, [wanted])
     if found is None:
-        raise InputError(f"{owner} has no {kind} '{wanted}'. Choose one of: {listed(names, 40)}.")
+        stump = cut_name(names, wanted) if kind in ("field", "column") else None
+        hint = f" A shapefile may have cut it to '{stump}'." if stump else ""
+        raise InputError(f"{owner} has no {kind} '{wanted}'.{hint} Choose one of: {listed(names, 40)}.")
     return found
 
 
@@ -82,7 +118,7 @@ def label_of(value: object) -> str:
         return ""
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    return str(value).strip()
+    return plain_text(str(value)).strip()
 
 
 def id_of(value: object) -> str:

@@ -75,7 +75,9 @@ def evidence_from_table(table: Table, fields: AnalysisFields, *, edp_may_be_stat
         classes, places = table.find("class"), coordinate_fields(table.columns)
         evidence.id_field, evidence.nature = "id", evidence.nature or SIMULATED
         evidence.classes = (
-            per_group(table, classes, np.array(table.text(classes)), group).tolist() if classes else None
+            per_group(table, classes, np.array(ids_of(table, classes, required=False)), group).tolist()
+            if classes
+            else None
         )
         if places:
             evidence.places = np.column_stack(

@@ -9,7 +9,7 @@ import numpy as np
 from ..bridges.fitting import Analyses, LimitStates
 from ..bridges.pooling import Answer
 from ..errors import InputError
-from ..names import counted, id_of, listed, name_key, require_name
+from ..names import CUT_NAMES_ADVICE, counted, cut_name, find_name, id_of, listed, name_key, require_name
 from ..shaking.measures import is_logarithmic
 from .analysis_table import only_measure
 from .bridge_tables import component_names, loss_values, metrics_of, optional_text, refuse_rows
@@ -48,8 +48,14 @@ def analyses_from_table(
     collapsed_field: str = "",
 ) -> tuple[Analyses, list[LimitStates], str]:
     """Read a row for each run and a column for each component. Also return those found, and the measure."""
-    found = {column: each for each in limit_states if (column := table.find(each.name))}
+    found = {table.require(each.name): each for each in limit_states if find_name(table.columns, [each.name])}
     absent = [each.name for each in limit_states if each not in found.values()]
+    for name in absent:
+        if stump := cut_name([column for column in table.columns if column not in found], name):
+            raise InputError(
+                f"{table.name} has no column '{name}', but has '{stump}'. {CUT_NAMES_ADVICE} If they are "
+                "different things, rename that column."
+            )
     if not found:
         raise InputError(
             f"{table.name} has no column for any component of the limit states: {listed(absent)}. Name each "

@@ -34,7 +34,10 @@ def rates_from(table: Table, states: Sequence[str], notes: Notes) -> list[Rates]
     peril, loss_type = table.find("peril"), table.find("loss_type")
     others = [name for name in table.columns if name not in (kind_column, peril, loss_type)]
     key = table.find(BY_CURVE, BY_CLASS, BY_OCCUPANCY) or (others or [kind_column])[0]
-    columns = _state_columns(table.name, [name for name in others if name != key], states, notes)
+    candidates = [name for name in others if name != key]
+    if len(candidates) > len(states):
+        candidates = [name for name in candidates if find_name(states, [name]) or _holds_numbers(table, name)]
+    columns = _state_columns(table.name, candidates, states, notes)
     values = np.column_stack([table.numbers(name, required=True) for name in columns])
     perils, types = (table.text(name) if name else [""] * len(table) for name in (peril, loss_type))
     role = find_name((BY_CURVE, BY_CLASS, BY_OCCUPANCY), [key]) or key
@@ -61,6 +64,11 @@ def rates_from(table: Table, states: Sequence[str], notes: Notes) -> list[Rates]
     if not found:
         raise InputError(f"{table.name} has no row for the peril {_SHAKING}. Add them.")
     return list(found.values())
+
+
+def _holds_numbers(table: Table, column: str) -> bool:
+    """Tell a further state, which must not be passed over, from remarks."""
+    return not np.isnan(table.lenient_numbers(column)).all()
 
 
 def _check_range(table: Table, row: int, kind: str, values: list[float]) -> None:

@@ -57,7 +57,7 @@ def read_table(
     if above:
         notes.say(f"{path.name}: the header is in row {header_number}; {counted(len(above), 'row')} skipped.")
     if not content.endswith((b"\n", b"\r")):
-        rows = _checked_ending(path.name, rows, len(header))
+        rows = _checked_ending(path.name, rows, len(header), notes)
     if is_nbi:
         rows = nbi.aligned(path.name, rows, len(header), notes)
     table = Table.from_rows(path.name, header, rows, "," if delimiter == ";" else ".")
@@ -117,6 +117,8 @@ def _as_utf8(name: str, content: bytes, encoding: str | None, notes: Notes) -> b
 
 
 def _legacy_text(name: str, content: bytes, encoding: str | None, first_odd: int, notes: Notes) -> str:
+    if not encoding:
+        _refuse_mixed_encodings(name, content, first_odd)
     try:
         text = content.decode(encoding or "cp1252")
     except LookupError:
@@ -133,6 +135,18 @@ def _legacy_text(name: str, content: bytes, encoding: str | None, first_odd: int
             "save it as UTF-8 or give its text encoding (--encoding)."
         )
     return text
+
+
+def _refuse_mixed_encodings(name: str, content: bytes, first_odd: int) -> None:
+    """Read as a code page, a UTF-8 file with a stray byte would have every other accent garbled."""
+    text = content.decode("utf-8", "replace")
+    odd = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) - odd > odd:
+        row = len(content[: first_odd + 1].splitlines())
+        raise InputError(
+            f"{name}, row {row}: a character is not UTF-8, though most are. Retype it; or, if the file is "
+            "in another text encoding, give that (--encoding)."
+        )
 
 
 def _lines(stream: io.BytesIO) -> io.TextIOWrapper:
@@ -176,13 +190,21 @@ def _rows(name: str, content: bytes, delimiter: str, progress: Progress) -> Iter
         ) from None
 
 
-def _checked_ending(name: str, rows: Iterator[NumberedRow], width: int) -> Iterator[NumberedRow]:
+def _checked_ending(
+    name: str, rows: Iterator[NumberedRow], width: int, notes: Notes
+) -> Iterator[NumberedRow]:
     """Pass rows on, but refuse a file whose only short row is its unterminated last one."""
     short = []
-    number = 0
+    number, above, last = 0, "", ""
     for number, cells in rows:
+        above, last = last, "".join(cells[width - 1 : width])
         if len(cells) < width and _filled(cells):
             short.append(number)
         yield number, cells
     if short == [number]:
         raise InputError(f"{name} ends in the middle of row {number}. Complete that row, or export it again.")
+    if len(last) < len(above):
+        notes.warn(
+            f"{name} ends in '{last[-20:]}' with no line end, and may be cut off. Check row {number}, and "
+            "end it with a line break."
+        )

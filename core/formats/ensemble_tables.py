@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import re
 from collections.abc import Sequence
 from itertools import repeat
 from pathlib import Path
@@ -22,11 +23,12 @@ from .table import Table, spreadsheet_safe
 
 _SITE_IDS = ("custom_site_id", "site_id", "sid", "sids")
 _EVENT_IDS = ("eid", "event_id")
+_GMV = re.compile("gmv[_ ]", re.IGNORECASE)
 ENSEMBLE_COLUMNS = ("id", "lon", "lat", "scenario", "im", "edp", "collapsed", *_SITE_IDS, *_EVENT_IDS)
 
 
 def is_gmf_data(table: Table) -> bool:
-    return any(column.lower().startswith("gmv_") for column in table.columns)
+    return any(map(_GMV.match, table.columns))
 
 
 def is_site_mesh(table: Table) -> bool:
@@ -36,7 +38,7 @@ def is_site_mesh(table: Table) -> bool:
 def ensemble_from_table(table: Table, measure: str = "", unit: str = "") -> Ensemble:
     """Read our long table. `measure` and `unit` serve one that has no `imt` or `unit` column."""
     ids, site = factorize(ids_of(table, table.require("id")))
-    scenarios, scenario = factorize(table.text(table.require("scenario"), required=True))
+    scenarios, scenario = factorize(ids_of(table, table.require("scenario")))
     rows = _arranged(table, ids, site, scenarios, scenario)
     lon, lat = (
         per_group(table, column, table.numbers(column, required=True), site) for column in _places(table)
@@ -51,7 +53,7 @@ def ensemble_from_table(table: Table, measure: str = "", unit: str = "") -> Ense
             collapsed |= edp >= limits[:, None]
         edp = np.where(collapsed, _lower_bounds(edp, collapsed, limits)[:, None], edp)
     if column := table.find("class"):
-        classes = per_group(table, column, np.array(table.text(column), object), site)
+        classes = per_group(table, column, np.array(ids_of(table, column, required=False), object), site)
     nature = table.find("nature")
     return Ensemble(
         table.name,
@@ -72,7 +74,7 @@ def ensemble_from_table(table: Table, measure: str = "", unit: str = "") -> Ense
 
 def ensemble_from_gmf(table: Table, mesh: Table, measure: str = "", unit: str = "") -> Ensemble:
     """Read OpenQuake's fields, which are in g, and cm/s for PGV, unless `unit` says otherwise."""
-    columns = {find_measure(name[4:]): name for name in table.columns if name.lower().startswith("gmv_")}
+    columns = {find_measure(name[4:]): name for name in table.columns if _GMV.match(name)}
     measure = chosen_measure(table.name, [each for each in columns if each], measure)
     unit = unit or working_unit(measure)
     site_column = table.require(*_SITE_IDS)
@@ -87,7 +89,7 @@ def ensemble_from_gmf(table: Table, mesh: Table, measure: str = "", unit: str = 
             f"{mesh.name} lacks the sites {listed(unknown)} of {table.name}. Give the site mesh of the same "
             "calculation (--site-mesh)."
         )
-    scenarios, scenario = factorize(table.text(table.require(*_EVENT_IDS), required=True))
+    scenarios, scenario = factorize(ids_of(table, table.require(*_EVENT_IDS)))
     remedy = " OpenQuake leaves out values under its minimum_intensity, or beyond its maximum_distance."
     rows = _arranged(table, ids, site, scenarios, scenario, remedy)
     lon, lat = (

@@ -16,8 +16,8 @@ from .table import MISSING_WORDS, Table
 _WORDS = {"yes": 1.0, "y": 1.0, "true": 1.0, "no": 0.0, "n": 0.0, "false": 0.0}
 
 
-def ids_of(table: Table, column: str) -> list[str]:
-    cells, which = factorize(table.text(column, required=True))
+def ids_of(table: Table, column: str, *, required: bool = True) -> list[str]:
+    cells, which = factorize(table.text(column, required=required))
     return np.array(list(map(id_of, cells)), object)[which].tolist()
 
 
@@ -84,6 +84,6 @@ def collapse_flags(table: Table, column: str) -> Flags:
 def _one_value(table: Table, name: str) -> str:
     column = table.find(name)
     values = sorted(set(table.text(column)) - {""}) if column else []
-    if len(values) > 1:
+    if len({value.casefold() for value in values}) > 1:
         raise InputError(f"{table.name}: '{column}' holds {listed(values)}. Give one throughout.")
     return values[0] if values else ""

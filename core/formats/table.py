@@ -13,10 +13,22 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..feedback import Notes
-from ..names import counted, find_name, listed, name_key, unused_name
+from ..names import (
+    CUT_NAMES_ADVICE,
+    SHAPEFILE_NAME_LENGTH,
+    counted,
+    find_field,
+    listed,
+    name_key,
+    plain_text,
+    unused_name,
+)
 from .numbers import GROUPED, as_numbers, is_ambiguous
 
 BLOCK_ROWS = 20_000
+# As many as a GeoPackage holds.
+MOST_COLUMNS = 2_000
+_TOTAL_WORDS = frozenset({"total", "totals", "grandtotal", "sum"})
 MISSING_WORDS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-"})
 
 # A row's number in its file, and its cells.
@@ -66,6 +78,11 @@ class Table:
         cls, name: str, header: Sequence[str], rows: Iterable[NumberedRow], usual_mark: str = "."
     ) -> Table:
         """Build a table. `usual_mark` is the decimal mark to assume if no cell settles it."""
+        if (named := sum(bool(title.strip()) for title in header)) > MOST_COLUMNS:
+            raise InputError(
+                f"{name} has {named:,} columns, above the limit of {MOST_COLUMNS:,}. Give each record a "
+                "row of its own, and remove the columns that are not needed."
+            )
         notes = Notes()
         blocks = list(_blocks(name, len(header), rows, notes))
         if not blocks:
@@ -78,21 +95,24 @@ class Table:
         columns: list[str] = []
         repeated = set()
         for index in kept:
-            title = header[index].strip() or f"column_{index + 1}"
+            title = plain_text(header[index]).strip() or f"column_{index + 1}"
             columns.append(unused_name(title, columns))
             if columns[-1] != title:
                 repeated.add(name_key(title))
                 notes.warn(f"{name} has two columns named '{title}'; the second is read as '{columns[-1]}'.")
         blocks = [_Block(block.row_numbers, [block.columns[index] for index in kept]) for block in blocks]
         packed = [column for block in blocks for column in block.columns]
-        return cls(name, columns, notes, blocks, _evident_mark(packed, usual_mark) or usual_mark, repeated)
+        table = cls(name, columns, notes, blocks, _evident_mark(packed, usual_mark) or usual_mark, repeated)
+        return table._without_totals()
 
     def __len__(self) -> int:
         return sum(len(block.row_numbers) for block in self._blocks)
 
     def find(self, *spellings: str) -> str | None:
-        """Return the column with the earliest of these spellings, if there is one."""
-        column = find_name(self.columns, spellings)
+        """Return the column with the earliest of these spellings, whole or as a shapefile cuts it."""
+        column = find_field(self.columns, spellings, self.name)
+        if column is not None and name_key(column) not in map(name_key, spellings):
+            self.notes.say(f"{self.name}: '{column}' is taken for a name that a shapefile has cut short.")
         if column is not None and name_key(column) in self._repeated:
             raise InputError(f"{self.name} has two columns named '{column}'. Remove or rename one.")
         return column
@@ -101,9 +121,10 @@ class Table:
         """Return the column with the earliest of these spellings."""
         column = self.find(*spellings)
         if column is None:
+            may_be_cut = max(map(len, self.columns)) == SHAPEFILE_NAME_LENGTH
             raise InputError(
                 f"{self.name} has no '{spellings[0]}' column; its columns are {listed(self.columns, 20)}. "
-                "Add or rename that column."
+                "Add or rename that column." + (f" {CUT_NAMES_ADVICE}" if may_be_cut else "")
             )
         return column
 
@@ -188,6 +209,23 @@ class Table:
         table.notes = self.notes
         return table
 
+    def _without_totals(self) -> Table:
+        """Drop a last row that is labelled as a total and adds up, which would pass for one more record."""
+        last = self._blocks[-1]
+        halves = [packed[:-1].rpartition(_END) for packed in last.columns]
+        filled = [(column, cell) for column, (_, _, cell) in zip(self.columns, halves) if cell]
+        if len(self) < 3 or len(filled) < 2 or name_key(filled[0][1]) not in _TOTAL_WORDS:
+            return self
+        for column, _ in filled[1:]:
+            numbers = self.lenient_numbers(column)
+            # A spreadsheet exports a sum as it shows it, rounded.
+            if not np.isclose(np.nansum(numbers[:-1]), numbers[-1], rtol=0.01, atol=0):
+                return self
+        self.notes.warn(f"{self.where(len(self) - 1)} holds the totals of the rows above, and is left out.")
+        rest = _Block(last.row_numbers[:-1], [above + _END for above, _, _ in halves])
+        blocks = [block for block in (*self._blocks[:-1], rest) if len(block.row_numbers)]
+        return Table(self.name, self.columns, self.notes, blocks, self._usual_mark, self._repeated)
+
     def _packed(self, column: str) -> list[str]:
         index = self.columns.index(column)
         return [block.columns[index] for block in self._blocks]
@@ -242,7 +280,7 @@ def _blocks(name: str, width: int, rows: Iterable[NumberedRow], notes: Notes) ->
 
 
 def _pack(cells: Sequence[str]) -> str:
-    packed = _END + _END.join(map(str.strip, cells)) + _END
+    packed = plain_text(_END + _END.join(map(str.strip, cells)) + _END)
     # Undo the apostrophe that keeps spreadsheets from running text as a formula.
     return re.sub(r"\0'(?=[-+=@])", _END, packed) if "\0'" in packed else packed
 

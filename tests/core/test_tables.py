@@ -32,6 +32,8 @@ FORMS = {
     "title as wide as the table": ("Curves,second draft,May\n" + CLEAN).encode(),
     "empty rows": CLEAN.replace("\n", "\n\n,,\n  \n").encode(),
     "spaces and capitals": " CLASS , Median ,BETA\n Béton , 0.25 , 0.6\nW1,1.125 ,0.4\n".encode(),
+    "separate accents": CLEAN.replace("é", "e\u0301").encode(),
+    "totals": (CLEAN + "Total,1.375,1\n").encode(),
     "trailing separators": CLEAN.replace("\n", ",,\n").encode(),
 }
 
@@ -84,6 +86,7 @@ def test_a_type_holds_across_parts(tmp_path):
         (b"a,b\nx,1\nx,1\nx,0,5\n", "row 4: 3 cells under 2"),
         (b'a,b\nx,1\n"x,2\nx,3\n', "row 3: a quotation mark"),
         (b"a,b,c\nx,1,2\nx,1", "ends in the middle of row 3"),
+        ("a,b\nété,1\n".encode() + b"\xe9,2\n", "row 3: a character is not UTF-8"),
         (b"b,B\n1,2\n", "two columns named"),
         (b"a,c\n1,2\n", "no 'b' column; its columns are a, c"),
         (b"PK\x03\x04\x14\x00 a zipped workbook", "not a text table"),
@@ -94,6 +97,20 @@ def test_bad_tables_say_where_and_why(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         table = read_table(tmp_path / "t.csv")
         table.numbers(table.require("b"))
+
+
+def test_a_record_named_total_is_kept(tmp_path):
+    assert (
+        len(read_table(write(tmp_path / "t.csv", "name,year", "Shell,1990", "Esso,1985", "Total,1970"))) == 3
+    )
+
+
+@pytest.mark.parametrize(
+    ("ending", "is_doubted"), [("0.3", True), ("", True), ("0.375", False), ("0.3\n", False)]
+)
+def test_a_last_cell_that_may_be_cut_draws_a_warning(tmp_path, ending, is_doubted):
+    (tmp_path / "t.csv").write_text(f"a,b\nx,0.125\ny,{ending}")
+    assert ("may be cut off" in "".join(read_table(tmp_path / "t.csv").notes.warnings)) == is_doubted
 
 
 def test_missing_is_never_zero():
