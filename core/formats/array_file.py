@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import tokenize
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
@@ -16,7 +17,11 @@ import numpy as np
 from ..errors import InputError
 from .files import MAX_FILE_BYTES, replacing
 
-_DAMAGED = (
+# NumPy parses the header of an array as Python source.
+DAMAGED = (
+    SyntaxError,
+    tokenize.TokenError,
+    ArithmeticError,
     OSError,
     ValueError,
     LookupError,
@@ -39,7 +44,9 @@ class ArrayFile:
     command: str
 
     def write(self, path: Path, header: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
-        text = json.dumps({"kind": f"shakewise {self.kind}", "format": self.format, **header})
+        text = json.dumps(
+            {"kind": f"shakewise {self.kind}", "format": self.format, "arrays": list(arrays), **header}
+        )
         with replacing(path) as staged, staged.open("wb") as file:
             np.savez(file, header=text, **arrays)
 
@@ -50,14 +57,14 @@ class ArrayFile:
             with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
                 if sum(member.file_size for member in stored.zip.infolist()) > MAX_FILE_BYTES:
                     raise InputError(
-                        f"{path.name} holds over {MAX_FILE_BYTES / 1e9:.0f} GB. Make a smaller one."
+                        f"{path.name} is above the limit of {MAX_FILE_BYTES / 1e9:.0f} GB. Make it smaller."
                     )
                 yield self._header(stored, path), stored
         except InputError:
             raise
         except FileNotFoundError:
             raise InputError(f"{path} does not exist. Check the path.") from None
-        except _DAMAGED:
+        except DAMAGED:
             raise InputError(
                 f"{path.name} is cut off or damaged. Copy it again, or run {self.command} again."
             ) from None
@@ -73,4 +80,7 @@ class ArrayFile:
                 f"{path.name} is in {self.kind} format {header['format']}, and this ShakeWise reads up to "
                 f"{self.format}. Update the plugin."
             )
+        # A zip's directory has no checksum, and damage to it could hide an optional array.
+        if not set(header.get("arrays", ())) <= set(stored.files):
+            raise LookupError(path.name)
         return header

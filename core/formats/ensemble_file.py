@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..feedback import Note
-from ..simulation.ensemble import Ensemble
+from ..simulation.ensemble import Ensemble, require_size
 from .array_file import ArrayFile
 
 ENSEMBLE_FORMAT = 1
@@ -30,6 +30,7 @@ def write_ensemble_file(ensemble: Ensemble, path: Path) -> None:
 
 def read_ensemble_file(path: Path) -> Ensemble:
     with _FILE.reading(path) as (header, stored):
+        require_size(len(stored["ids"]), len(stored["scenarios"]), path.name)
         ensemble = Ensemble(
             path.name,
             scenarios=stored["scenarios"].tolist(),

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..shaking.measures import find_factor, unit_factor
 from ..shaking.records import Record
 from .agency_records import agency_reader, sample_of
-from .files import read_bytes
+from .files import MAX_DOCUMENT_BYTES, read_bytes
 from .numbers import parse_number
 
 _AGENCY_SUFFIXES = (
@@ -29,11 +29,12 @@ TIME_STEP_LIMITS = (0.0001, 0.1)
 _FEWEST_SAMPLES, _MOST_SAMPLES = 10, 2_000_000
 _HEADER_LINES = 4
 _SIZES = (
-    re.compile(r"NPTS\s*=\s*(\d+)\s*,?\s*DT\s*=\s*([-+.\dE]+)", re.IGNORECASE),
-    re.compile(r"(\d+)[\s,]+([-+.\dE]+)[\s,]+NPTS\s*,\s*DT", re.IGNORECASE),
+    re.compile(r"NPTS\s*=\s*(\d{1,9})\s*,?\s*DT\s*=\s*([-+.\dE]+)", re.IGNORECASE),
+    re.compile(r"\b(\d{1,9})[\s,]+([-+.\dE]+)[\s,]+NPTS\s*,\s*DT", re.IGNORECASE),
 )
 # Fixed-width columns leave no space before a minus sign.
 _TOUCHING = re.compile(r"(?<=\d)-")
+_UNSIGNED = re.compile(r"[0-9.]+(?:[EeDd][-+]?[0-9]+)?")
 _VERTICAL = re.compile(r",\s*(UP|DWN|DOWN|VERT\w*|VRT|V|UD|\w\wZ)\s*(\(.*\))?\s*$", re.IGNORECASE)
 _VERTICAL_NAME = re.compile(r"[-_. ](UP|DWN|UD|V|Z|VERT|[A-Z]{2}Z)$", re.IGNORECASE)
 
@@ -62,7 +63,7 @@ def is_record_path(path: Path) -> bool:
 def read_records(path: Path | str, unit: str = "", time_step: float | None = None) -> list[Record]:
     """Read a file's components. `unit` and `time_step`, in s, serve plain columns that state none."""
     path = Path(path)
-    content = read_bytes(path)
+    content = read_bytes(path, MAX_DOCUMENT_BYTES)
     is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
     lines = re.split(
         r"\r*\n|\r", content.decode("utf-16" if is_wide else "utf-8-sig", "replace").rstrip("\x1a")
@@ -73,9 +74,24 @@ def read_records(path: Path | str, unit: str = "", time_step: float | None = Non
         is_peer = path.suffix.lower() == ".at2" or "NPTS" in "".join(lines[:_HEADER_LINES]).upper()
         record = _peer(path.name, lines) if is_peer else _columns(path.name, lines, unit, time_step)
         records = [replace(record, is_vertical=record.is_vertical or bool(_VERTICAL_NAME.search(path.stem)))]
+    _check_ending(path.name, lines)
     for record in records:
         _check(record)
     return records
+
+
+def _check_ending(name: str, lines: list[str]) -> None:
+    """Cut short, a last sample of 1.25E-04 reads as 1.25, and the count of samples is still right."""
+    if not re.fullmatch(r"[-+0-9.,;EeDd\s]*[0-9.]", lines[-1]):
+        return
+    widths = [list(map(len, _UNSIGNED.findall(line))) for line in lines[-6:]]
+    # A line is either a run of samples, or a time and one sample.
+    *above, last = widths[-1] if len(widths[-1]) > 2 else [line[-1] for line in widths if line]
+    if len(set(above)) == 1 and last < above[0]:
+        raise InputError(
+            f"{name} seems to end within its last value. Obtain it again; or, if it is whole, end it with "
+            "a line break."
+        )
 
 
 def _check(record: Record) -> None:

@@ -19,6 +19,8 @@ from ..shaking.grid import Grid, GridShape
 from ..shaking.measures import find_measure, is_logarithmic, parse_label
 from .xml_tree import Element, read_xml
 
+# A grid of 30 arc-seconds over 37 degrees each way.
+MOST_NODES = 20_000_000
 # What both versions of the format prescribe; some writers leave the attribute empty.
 _FORMAT_UNITS = {"PGV": "cm/s", "MMI": "intensity"}
 _FORMAT_ACCELERATION_UNIT = "%g"
@@ -138,7 +140,7 @@ def _event(root: Element) -> str:
 
 
 def _read_grid(path: Path) -> _GridFile:
-    root = read_xml(path)
+    root = read_xml(path, _check_size)
     if root.tag != "shakemap_grid":
         raise InputError(f"{path.name} is not a ShakeMap grid: it holds <{root.tag}>. Choose a grid.xml.")
     shape, extent = _shape(root.one("grid_specification"))
@@ -152,6 +154,16 @@ def _read_grid(path: Path) -> _GridFile:
         _check_node_order(data, shape, columns.pop("LON"), columns.pop("LAT"))
     units = {name: f.attributes.get("units", "").strip() for name, f in zip(names, fields) if name in columns}
     return _GridFile(path, root, Grid(shape, columns, extent), units)
+
+
+def _check_size(element: Element) -> None:
+    if element.tag == "grid_specification":
+        columns, rows = element.number("nlon"), element.number("nlat")
+        if columns * rows > MOST_NODES:
+            raise InputError(
+                f"{element.where}: the grid has {columns:,.0f} by {rows:,.0f} nodes, above the limit of "
+                f"{MOST_NODES:,}. Cut it down to the area of interest, or give it as a raster."
+            )
 
 
 def _shape(specification: Element) -> tuple[GridShape, Extent]:

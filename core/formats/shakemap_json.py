@@ -20,7 +20,7 @@ from ..shaking.measures import find_measure, unit_factor
 from ..shaking.rupture import Rupture
 from ..shaking.stations import Stations
 from ..shaking.vs30 import checked_vs30
-from .files import read_bytes
+from .files import MAX_DOCUMENT_BYTES, read_bytes
 from .numbers import parse_number
 
 JSON_SUFFIXES = (".json", ".geojson")
@@ -117,7 +117,7 @@ def read_station_list(path: Path | str) -> Stations:
 
 
 def _document(path: Path) -> Any:
-    content = read_bytes(path)
+    content = read_bytes(path, MAX_DOCUMENT_BYTES)
     try:
         try:
             return json.loads(content)

@@ -6,6 +6,7 @@ import math
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Callable
 from xml.parsers import expat
 
 from ..errors import InputError
@@ -63,26 +64,35 @@ class Element:
         return value
 
 
-def read_xml(path: Path) -> Element:
-    """Return the root element of an XML file."""
+def parser_without_entities(name: str) -> expat.XMLParserType:
+    """Return a parser that refuses entities, also those of an outside DTD, which expat would drop unseen."""
+
+    def refuse(*_details: object) -> None:
+        raise InputError(f"{name} declares XML entities, which are not read. Remove its DOCTYPE.")
+
+    parser = expat.ParserCreate()
+    parser.EntityDeclHandler = refuse
+    parser.NotStandaloneHandler = refuse  # type: ignore[assignment]
+    return parser
+
+
+def read_xml(path: Path, check: Callable[[Element], object] = lambda _element: None) -> Element:
+    """Return the root element. `check` sees each element as it opens, and so can refuse the file early."""
     document = Element("", {}, path.name)
     open_elements = [document]
-    parser = expat.ParserCreate()
+    parser = parser_without_entities(path.name)
     parser.buffer_text = True
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         where = f"{path.name}, line {parser.CurrentLineNumber}"
         element = Element(tag.rpartition(":")[2], attributes, where)
+        check(element)
         open_elements[-1].children.append(element)
         open_elements.append(element)
-
-    def refuse_entity(*_details: object) -> None:
-        raise InputError(f"{path.name} declares XML entities, which are not read. Remove its DOCTYPE.")
 
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _tag: open_elements.pop()
     parser.CharacterDataHandler = lambda text: open_elements[-1].pieces.append(text)
-    parser.EntityDeclHandler = refuse_entity
     try:
         content = read_bytes(path).lstrip(b" \t\r\n")
         # Expat itself knows no multi-byte encoding but Unicode's.

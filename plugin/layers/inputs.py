@@ -30,6 +30,7 @@ from ...core.feedback import Progress, no_progress
 from ...core.formats.delimited import TEXT_SUFFIXES, read_table
 from ...core.formats.libraries import NRML_SUFFIXES
 from ...core.formats.shakemap import is_shakemap_path
+from ...core.formats.shapefile import check_shapefile
 from ...core.formats.table import Table
 from ...core.names import listed
 from ..compat import plain
@@ -86,6 +87,7 @@ def capture(
         return Raster(target, context.transformContext())
     if not isinstance(target, QgsVectorLayer):
         raise InputError(f"{target.name()} is neither a vector layer nor a raster. Choose another.")
+    check_shapefile(Path(file_of(target)))
     request = _request(value, target)
     is_file = os.path.isfile(file_of(target))  # noqa: PTH113
     if request is None and (_is_bare_text_file(target) or (is_file and is_own(Path(file_of(target))))):

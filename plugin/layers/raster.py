@@ -25,6 +25,8 @@ from ..compat import gdal_errors
 from .locations import transform_between, transform_points, wgs84
 from .provenance import nature_of
 
+# Pixels are read in tiles, so only a row has to fit in memory. The globe is 1,296,000 arc-seconds wide.
+MOST_PIXELS_A_SIDE = 2_000_000
 _TILE = 512
 _CACHED_TILES = 32
 # Qgis.DataType's numbers, which follow GDAL's.
@@ -44,6 +46,11 @@ class Raster:
         self._bounds, self.width, self.height = layer.extent(), layer.width(), layer.height()
         if self.width == 0 or self.height == 0:
             raise InputError(f"{self.name} is a picture service, not values. Give a raster file.")
+        if max(self.width, self.height) > MOST_PIXELS_A_SIDE:
+            raise InputError(
+                f"{self.name} has {self.width:,} by {self.height:,} pixels, above the limit of "
+                f"{MOST_PIXELS_A_SIDE:,} a side. Clip it to the area of interest."
+            )
         self.units = {str(number): "" for number in range(1, layer.bandCount() + 1)}
         self.tags: dict[str, str] = {}
         if layer.providerType() == "gdal":

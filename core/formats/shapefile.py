@@ -1,0 +1,34 @@
+"""Telling a shapefile that is cut off, of which GDAL would give the first features as if they were all."""
+
+from __future__ import annotations
+
+import struct
+from pathlib import Path
+
+from ..errors import InputError
+
+_SUFFIXES = (".shp", ".dbf")
+_HEADER_BYTES = 28
+
+
+def check_shapefile(path: Path) -> None:
+    """Refuse a `.shp` or `.dbf` if either is shorter than its header says. Any other path passes."""
+    if path.suffix.lower() not in _SUFFIXES:
+        return
+    for suffix in _SUFFIXES:
+        part = path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix)
+        try:
+            with part.open("rb") as file:
+                header, size = file.read(_HEADER_BYTES), part.stat().st_size
+        except OSError:
+            # Either can stand alone, or lie in an archive.
+            continue
+        if len(header) < _HEADER_BYTES or size < _stated_size(suffix, header):
+            raise InputError(f"{part.name} is cut off after {size:,} bytes. Copy or export it again.")
+
+
+def _stated_size(suffix: str, header: bytes) -> int:
+    if suffix == ".shp":
+        return 2 * struct.unpack_from(">I", header, 24)[0]
+    records, start, record_bytes = struct.unpack_from("<IHH", header, 4)
+    return start + records * record_bytes
