@@ -17,7 +17,9 @@ from .numbers import parse_number
 
 _KNET_HEADER_LINES, _KNET_KEY_WIDTH = 17, 18
 _V2_WIDTH = 10
-_V2_DATA = re.compile(r"\s*(\d+) points of accel data equally spaced at\s+([.\d]+) sec(.*)", re.IGNORECASE)
+_V2_DATA = re.compile(
+    r"\s*(\d{1,9}) points of accel data equally spaced at\s+([.\d]+) sec(.*)", re.IGNORECASE
+)
 _V2_CHANNEL = re.compile(r"chan\s+(\d+):\s*(\S+(?: deg)?)", re.IGNORECASE)
 _V2_STATION = re.compile(r"station no\.\s*(\w+)\s+([.\d]+)([NS]),\s*([.\d]+)([EW])", re.IGNORECASE)
 
@@ -50,7 +52,7 @@ def _knet(name: str, lines: list[str]) -> list[Record]:
     hz = parse_number(header.get("Sampling Freq(Hz)", "").removesuffix("Hz"))
     count = hz * parse_number(header.get("Duration Time(s)", ""))
     factor = parse_number(scale[1]) / parse_number(scale[2]) if scale else math.nan
-    if not (hz > 0 and count > 0 and factor > 0):
+    if not (hz > 0 and 0 < count < math.inf and factor > 0):
         raise InputError(f"{name} has a damaged K-NET header. Download it again.")
     counts = _whole(name, _free_values(name, lines, _KNET_HEADER_LINES), round(count))
     # KiK-net numbers its channels: 1 to 3 in the borehole, and 4 to 6 at the surface.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -36,7 +37,8 @@ def ensemble_from_event_grid(
     for row, file in enumerate(files):
         progress(row / len(files))
         path = folder / file
-        if Path(file).is_absolute() or ".." in Path(file).parts or not path.is_file():
+        # Path.is_file raises on a name that is too long.
+        if Path(file).is_absolute() or ".." in Path(file).parts or not os.path.isfile(path):  # noqa: PTH113
             raise InputError(f"{grid.where(row)}: {file} is not in {folder}. Copy the whole folder.")
         table = read_table(path)
         columns = {found: column for column in table.columns if (found := find_measure(column))}

@@ -19,7 +19,7 @@ from .table import MISSING_WORDS, Table
 
 _CLASS = ("class", "building_class", "taxonomy")
 FRAGILITY_COLUMNS = (*_CLASS, "imt", "unit", "state", "median", "beta")
-_WIDE_MEDIAN = re.compile(r"median[ _]*ds[ _]*(\d+)(?:[ _]+(.+))?", re.IGNORECASE)
+_WIDE_MEDIAN = re.compile(r"median[ _]*ds[ _]*(\d{1,2})(?:[ _]+(.+))?", re.IGNORECASE)
 
 
 class _Row(NamedTuple):

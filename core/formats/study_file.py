@@ -7,8 +7,6 @@ import io
 import json
 import sqlite3
 import time
-import zipfile
-import zlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Callable
@@ -18,6 +16,7 @@ import numpy as np
 from ..errors import InputError
 from ..feedback import Notes, Progress, no_progress
 from ..updating.journal import Event, Inspection, Reading
+from .array_file import DAMAGED
 
 if TYPE_CHECKING:
     from ..updating.priors import Study
@@ -41,7 +40,6 @@ INSERT INTO gpkg_contents (table_name, data_type, identifier)
     VALUES ('events', 'attributes', 'events'), ('readings', 'attributes', 'readings'),
     ('inspections', 'attributes', 'inspections');
 """
-_DAMAGED = (ValueError, KeyError, TypeError, IndexError, EOFError, zipfile.BadZipFile, zlib.error)
 
 
 def is_study(path: Path) -> bool:
@@ -50,7 +48,7 @@ def is_study(path: Path) -> bool:
     try:
         with contextlib.closing(_connect(path, 0.2)) as database:
             return _has_our_tables(database)
-    except sqlite3.Error as error:
+    except (sqlite3.Error, UnicodeDecodeError) as error:
         # Whatever is being written is best opened by our own reader, which waits its turn.
         return _is_busy(error)
 
@@ -93,14 +91,16 @@ class StudyFile:
 
     @property
     def states(self) -> list[str]:
-        return list((self.header.get("simulated") or self.header["library"])["states"])
+        with self._reading():
+            return list((self.header.get("simulated") or self.header["library"])["states"])
 
     @property
     def description(self) -> str:
-        prior = self.header.get("simulated") or self.header["library"]
-        nature = f" ({prior['nature']})" if prior["nature"] else ""
-        assets = self.header["inventory"]["name"]
-        return f"{self.path.name} holds {assets}, with {prior['name']}{nature} as its prior."
+        with self._reading():
+            prior = self.header.get("simulated") or self.header["library"]
+            nature = f" ({prior['nature']})" if prior["nature"] else ""
+            assets = self.header["inventory"]["name"]
+            return f"{self.path.name} holds {assets}, with {prior['name']}{nature} as its prior."
 
     def study(self) -> Study:
         from .study_parts import study_from
@@ -178,7 +178,7 @@ class StudyFile:
             yield
         except InputError:
             raise
-        except _DAMAGED as error:
+        except DAMAGED as error:
             raise InputError(f"{self.path.name} is damaged ({error}). Restore it from a copy.") from None
 
 
@@ -204,7 +204,7 @@ def _has_our_tables(database: sqlite3.Connection) -> bool:
     return bool(database.execute("SELECT 1 FROM sqlite_master WHERE name = 'shakewise_parts'").fetchone())
 
 
-def _is_busy(error: sqlite3.Error) -> bool:
+def _is_busy(error: Exception) -> bool:
     return "locked" in str(error)
 
 
@@ -224,7 +224,8 @@ def _patiently(work: Callable[[], Any], progress: Progress) -> Any:
 def _plain_errors(path: Path, *, is_writing: bool) -> Iterator[None]:
     try:
         yield
-    except sqlite3.Error as error:
+    # SQLite's message quotes a damaged schema, which may then be no text.
+    except (sqlite3.Error, UnicodeDecodeError) as error:
         if _is_busy(error):
             raise InputError(
                 f"{path.name} is in use by another program. Nothing was changed; try again."

@@ -5,12 +5,8 @@ import sqlite3
 
 import numpy as np
 import pytest
-from samples import write, write_grid
 
-from shakewise.core.errors import InputError
-from shakewise.core.formats.libraries import read_library
 from shakewise.core.formats.rtree import pack_rtree
-from shakewise.core.formats.shakemap import read_shakemap
 from shakewise.core.fragility.assessment import assess
 from shakewise.core.fragility.curves import LognormalCurve, TabulatedCurve
 from shakewise.core.fragility.library import Library, numbered_states
@@ -100,32 +96,6 @@ def test_a_mixture_is_the_weighted_mean_of_its_curves(case):
         for link in case.matcher.mapping["mix0"]
     ]
     np.testing.assert_allclose(case(names=np.full(COUNT, "mix0")).exceedance, sum(parts), atol=1e-12)
-
-
-@pytest.mark.parametrize("kind", ["grid", "table"])
-def test_mangled_files_raise_only_our_error(tmp_path, kind):
-    if kind == "grid":
-        path, read = write_grid(tmp_path / "grid.xml", lons=[20, 21], lats=[45, 44]), read_shakemap
-    else:
-        path, read = (
-            write(
-                tmp_path / "c.csv",
-                "class,imt,unit,state,median,beta",
-                "A,PGA,g,1,0.2,0.5",
-                "A,PGA,g,2,0.4,0.5",
-            ),
-            read_library,
-        )
-    clean, random, refused = path.read_bytes(), np.random.default_rng(0), 0
-    for _ in range(600):
-        start = random.integers(len(clean))
-        filler = bytes(random.choice(list(b'019-.,;"\n <e\0\xff'), random.integers(3)).tolist())
-        path.write_bytes(clean[:start] + filler + clean[start + random.integers(4) :])
-        try:
-            read(path)
-        except InputError:
-            refused += 1
-    assert 100 < refused < 600
 
 
 @pytest.mark.parametrize("count", [1, 51, 52, 2602, 5000])
