@@ -10,7 +10,7 @@ from ...core.errors import InputError
 from ...core.feedback import Progress
 from ...core.formats.readings import named_column
 from ...core.formats.shakemap_json import is_station_list
-from ...core.names import find_name, listed, require_name
+from ...core.names import find_field, find_name, listed, require_name
 from ...core.sensors.options import DRIFT, DRIFT_UNIT, Subject
 from ...core.shaking.coverage import Sites
 from ...core.shaking.measures import is_logarithmic, is_unit, parse_measure, working_unit
@@ -126,7 +126,11 @@ def _add_readings(job: Job, study: Study, admission: Admission) -> None:
 def _inspections(job: Job, study: Study) -> Inspections:
     features = open_layer(job, "INSPECTIONS", (*_STATE_NAMES, *EVENT_NAMES))
     names, chosen = features.fields.names(), job.text("STATE_FIELD")
-    state = require_name(names, chosen, features.name) if chosen else find_name(names, _STATE_NAMES)
+    state = (
+        require_name(names, chosen, features.name)
+        if chosen
+        else find_field(names, _STATE_NAMES, features.name)
+    )
     if state is None:
         raise InputError(
             f"Choose the damage state's field (--state-field) of {features.name} from: {listed(names, 20)}."

@@ -204,7 +204,7 @@ def test_every_style_draws_each_bridge_once_and_a_result_can_be_assessed_again(t
     assert result.renderer().legendSymbolItems()[0].label() == "Chance of closure"
     assert "illustrative losses" in result.metadata().title()
     styles, context = styles_for(record_of(result)), QgsRenderContext()
-    assert len(styles.modes()) == 10
+    assert len(styles.modes()) == 12
     for mode in styles.modes():
         styles.apply(result, DamageStyle(mode, 2))
         result.renderer().startRender(context, result.fields())

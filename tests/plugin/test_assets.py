@@ -148,7 +148,7 @@ def test_a_shapefile_cut_short_is_noticed(tmp_path, grid):
     path = save(points(*[(20.5, 44.5)] * 100), tmp_path / "a.shp")
     table = path.with_suffix(".dbf")
     table.write_bytes(table.read_bytes()[:5000])
-    assert "may be cut off" in run(assets=path, shaking=grid).warnings
+    assert "a.dbf is cut off" in refusal(assets=path, shaking=grid)
 
 
 @pytest.mark.parametrize("suffix", [".gpkg", ".geojson", ".csv"])

@@ -315,7 +315,6 @@ REFUSED_AS_DBF = {
     "bridge analyses": "no column 'pier_curvature', but has 'pier_curva'.*cuts names",
     "training": "may have cut it to 'axial_load'",
     "bridges": "Choose its class.*STRUCTUR_1, STRUCTUR_2",
-    "inspections": "Choose the damage state's field.*damage_sta",
 }
 EUROPEAN = next(iter(FORMS))
 # Slow kinds take fewer forms, and consequences are given as files only.
