@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -32,14 +31,6 @@ _IMPLAUSIBLE_MEAN_RESIDUAL = 1.5
 _DEEPEST_CRUSTAL_KM = 35.0
 
 
-class StationCheck(NamedTuple):
-    """RMS errors of ln(shaking) at the stations: of the model alone, and with each station left out."""
-
-    stations: int
-    unconditioned: float
-    left_out: float
-
-
 @dataclass(frozen=True)
 class _Readings:
     """The usable stations of one measure; shapes are (m,)."""
@@ -50,7 +41,7 @@ class _Readings:
 
 
 class Scenario:
-    """`notes` says what it rests on, and `checks` how it fares at the stations."""
+    """`notes` says what it rests on, and how it fares at the stations."""
 
     def __init__(
         self,
@@ -66,7 +57,6 @@ class Scenario:
             rupture = rupture.as_plane(self.magnitude, rupture.strike)
         self.rupture = rupture
         self._note_source()
-        self.checks: dict[str, StationCheck] = {}
         self._conditioners: dict[str, Conditioner] = {}
         if stations is not None:
             self._condition_on(stations, progress)
@@ -190,11 +180,10 @@ class Scenario:
             measure, stations.lon[rows], stations.lat[rows], residuals, readings.prior, progress
         )
         self._conditioners[measure] = conditioner
-        check = self.checks[measure] = StationCheck(len(rows), _rms(residuals), _rms(errors))
         self.notes.say(
-            f"{measure} is conditioned on {counted(check.stations, 'station')}; event term "
+            f"{measure} is conditioned on {counted(len(rows), 'station')}; event term "
             f"{conditioner.event_term:+.2f}, {conditioner.correlation}. RMS error in ln: "
-            f"{check.left_out:.3f} leaving one out, against {check.unconditioned:.3f} unconditioned."
+            f"{_rms(errors):.3f} leaving one out, against {_rms(residuals):.3f} unconditioned."
         )
         if abs(residuals.mean()) > _IMPLAUSIBLE_MEAN_RESIDUAL:
             self.notes.warn(
