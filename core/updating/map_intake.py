@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from ..errors import InputError
-from ..fragility.assessment import assess
-from ..fragility.curves import LognormalCurve
-from ..fragility.library import Library
-from ..fragility.matching import Descriptions, Matcher
+from ..fragility.assessment import assess, stand_in_matcher
+from ..fragility.matching import Descriptions
 from ..fragility.tally import Tally
 from ..shaking.coverage import Sites
 from ..shaking.field import GEOMETRIC_MEAN, ShakingField
@@ -23,8 +21,8 @@ def stored_map(study: Study, field: ShakingField, sites: Sites) -> StoredShaking
         matcher, descriptions = prior.matcher, prior.descriptions
     else:
         # Only the shaking is being judged, so any curve on its measure will do.
-        curve = LognormalCurve("any", prior.measure, (1.0,), (1.0,))
-        matcher = Matcher(Library(prior.name, ("any",), {"any": curve}, component=GEOMETRIC_MEAN))
+        matcher = stand_in_matcher("any", ("any",), prior.measure)
+        matcher.library.component = GEOMETRIC_MEAN
         descriptions = Descriptions(["any"] * len(sites))
     tally = Tally(matcher, field)
     tally.add(assess(sites, descriptions, matcher, field), sites, prior.sites.ids)
