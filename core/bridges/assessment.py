@@ -15,7 +15,7 @@ from ..damage import ResultField, Status
 from ..errors import InputError
 from ..feedback import Notes, Progress, no_progress, progress_between
 from ..formats.bridge_tables import hazus_bridge_library
-from ..fragility.assessment import NOTABLE_CROSSING, Assessment, assess
+from ..fragility.assessment import NOTABLE_CROSSING, Assessment, assess, first_fault
 from ..fragility.exceedance import uncrossed
 from ..fragility.library import HAZUS_STATES, Library, numbered_states
 from ..fragility.mapping import ClassMapping
@@ -120,7 +120,7 @@ class BridgeAssessor:
         if location_status is None:
             status[np.isnan(sites.lon + sites.lat)] = Status.NO_GEOMETRY
         else:
-            status = np.where(location_status == Status.OK, status, location_status)
+            status = first_fault(location_status, status)
         part = assess(sites, described, self.matcher, shaking, status)
         damage, is_ok = part.damage, part.damage.is_assessed
         result = BridgeAssessment(

@@ -12,6 +12,7 @@ from ..arrays import Floats, Texts
 from ..damage import Status, explain
 from ..errors import InputError
 from ..feedback import Notes
+from ..fragility.assessment import first_fault
 from ..fragility.matching import Descriptions, Matcher
 from ..names import counted, listed
 from ..shaking.coverage import Sites
@@ -19,9 +20,8 @@ from .ensemble import require_distinct
 from .models import BuildingModel, ModelSet, is_storey_count, shear_buildings
 from .response import ShearBuildings
 
-NO_VS30 = "no_vs30"
 _EXPLANATIONS = {
-    NO_VS30: "no Vs30; give a value for the gaps (--default-vs30)",
+    Status.NO_VS30: "no Vs30; give a value for the gaps (--default-vs30)",
     Status.UNKNOWN_CLASS: "a class with no model; link it to one (--mapping), or give it one (--models)",
 }
 
@@ -67,8 +67,8 @@ class StockBuilder:
     ) -> None:
         matches, which = self._matcher.match(descriptions)
         status = np.array([match.status for match in matches], object)[which]
-        status[(status == Status.OK) & np.isnan(vs30)] = NO_VS30
-        status = np.where(location_status == Status.OK, status, location_status)
+        status[(status == Status.OK) & np.isnan(vs30)] = Status.NO_VS30
+        status = first_fault(location_status, status)
         storeys = np.full(len(ids), np.nan) if descriptions.storeys is None else descriptions.storeys
         is_ok = status == Status.OK
         for match, count in zip(matches, np.bincount(which[is_ok]).tolist()):
