@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Flags, Floats, Ints
 from ..errors import InputError
 from ..names import label_of, name_key
 
@@ -22,7 +22,7 @@ UNREADABLE = len(LEVELS)
 
 # The fewest storeys of each band. Within a band, every type has one height class.
 _BAND_STARTS = (1, 3, 4, 8)
-_MOST_STOREYS = 200
+MOST_STOREYS = 200
 _USUAL_HEIGHTS = "LLMH"
 _OTHER_HEIGHTS = {"RM1": "LLMM", "URM": "LMMM"}
 _LOW_TYPES = ("W1", "S3", "PC1", "MH")
@@ -69,9 +69,13 @@ def stated_level_of(value: object) -> int:
     return UNREADABLE if level == UNKNOWN and label_of(value) else level
 
 
+def is_storey_count(storeys: Floats) -> Flags:
+    return (storeys > 0) & (storeys <= MOST_STOREYS)
+
+
 def storey_bands(storeys: Floats) -> Ints:
     """Return each building's band of storeys, or UNKNOWN. A part of a storey counts as a whole one."""
-    known = (storeys > 0) & (storeys <= _MOST_STOREYS)
+    known = is_storey_count(storeys)
     return np.where(known, np.searchsorted(_BAND_STARTS, np.ceil(storeys), side="right") - 1, UNKNOWN)
 
 

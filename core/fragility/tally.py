@@ -16,7 +16,7 @@ from ..names import counted, label_of, listed
 from ..shaking.coverage import Extent, Sites, Uniform
 from ..shaking.field import GEOMETRIC_MEAN, LARGER, ROCK, Channel, ShakingField
 from ..shaking.measures import DISPLACEMENT, STRAIN, is_logarithmic, working_unit
-from ..shaking.points import EARTH_RADIUS_KM, unit_vectors
+from ..shaking.points import EARTH_RADIUS_KM, SAME_BUILDING_KM, unit_vectors
 from .assessment import Assessment
 from .curves import Curve, LognormalCurve
 from .exceedance import curve_values
@@ -30,7 +30,6 @@ _IMPLAUSIBLE = {"PGA": 3.0, "PGV": 400.0, "MMI": 12.0, STRAIN: 1000.0, DISPLACEM
 _IMPLAUSIBLE_SPECTRAL_G = 8.0
 _IMPLAUSIBLE_SIGMA = 2.0
 _NOTABLE_FLOOR = 0.001
-_SAME_BUILDING_KM = 0.2
 
 
 class Tally:
@@ -137,7 +136,7 @@ class Tally:
             return 0
         lon, lat = np.array([places.get(name, (np.nan, np.nan)) for name in curve_names]).T
         chords = np.linalg.norm(unit_vectors(lon, lat) - unit_vectors(sites.lon, sites.lat), axis=1)
-        return int((chords * EARTH_RADIUS_KM > _SAME_BUILDING_KM).sum())
+        return int((chords * EARTH_RADIUS_KM > SAME_BUILDING_KM).sum())
 
     def _reasons(self) -> list[str]:
         reasons = []
@@ -264,7 +263,7 @@ class Tally:
             )
         if self._oddities["moved"]:
             notes.warn(
-                f"{counted(self._oddities['moved'])} lie over {1000 * _SAME_BUILDING_KM:g} m from the "
+                f"{counted(self._oddities['moved'])} lie over {1000 * SAME_BUILDING_KM:g} m from the "
                 "building whose curve has their id, and so may have another building's curve. Check the id "
                 "field (--id-field), or simulate these assets again."
             )

@@ -13,6 +13,8 @@ EARTH_RADIUS_KM = 6371.0088
 DEFAULT_MAX_DISTANCE_KM = 5.0
 # Within this, a place is the point itself.
 ON_SITE_KM = 0.03
+# Further apart than this, two places with one id are taken for different buildings.
+SAME_BUILDING_KM = 0.2
 
 
 def unit_vectors(lon: Floats, lat: Floats) -> Floats:

@@ -9,11 +9,12 @@ import numpy as np
 
 from ..arrays import Floats
 from ..feedback import Notes
+from ..fragility import hazus
 from ..fragility.curves import LognormalCurve
 from ..fragility.library import HAZUS_STATES, Library
 from .response import ShearBuildings
 
-MOST_STOREYS = 200
+MOST_STOREYS = hazus.MOST_STOREYS
 # As in the building codes' period formulas for frames and walls.
 _PERIOD_EXPONENT = 0.75
 
@@ -52,16 +53,12 @@ class ModelSet:
         )
 
 
-def is_storey_count(storeys: Floats) -> Floats:
-    return (storeys > 0) & (storeys <= MOST_STOREYS)
-
-
 def shear_buildings(models: Sequence[BuildingModel], storeys: Floats) -> ShearBuildings:
     """Return n buildings from their models and storeys, shape (n,). Unknown storeys are the typical ones."""
     typical, height, period, strength, hardening, damping = (
         np.array([getattr(model, name) for model in models], float)
         for name in ("storeys", "storey_height_m", "period_s", "yield_g", "hardening", "damping")
     )
-    storeys = np.where(is_storey_count(storeys), np.ceil(storeys), typical)
+    storeys = np.where(hazus.is_storey_count(storeys), np.ceil(storeys), typical)
     period *= (storeys / typical) ** _PERIOD_EXPONENT
     return ShearBuildings(storeys.astype(np.intp), height, period, strength, hardening, damping)

@@ -13,11 +13,12 @@ from ..damage import Status, explain
 from ..errors import InputError
 from ..feedback import Notes
 from ..fragility.assessment import first_fault
+from ..fragility.hazus import is_storey_count
 from ..fragility.matching import Descriptions, Matcher
 from ..names import counted, listed
 from ..shaking.coverage import Sites
 from .ensemble import require_distinct
-from .models import BuildingModel, ModelSet, is_storey_count, shear_buildings
+from .models import BuildingModel, ModelSet, shear_buildings
 from .response import ShearBuildings
 
 _EXPLANATIONS = {

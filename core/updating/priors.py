@@ -21,12 +21,13 @@ from ..sensors.planning import Planner
 from ..sensors.prior import Form
 from ..sensors.site_list import SiteList
 from ..sensors.snapshots import Snapshots
+from ..shaking.points import SAME_BUILDING_KM
 from ..simulation.ensemble import Ensemble
 from .hierarchy import Lines, fit_lines
 from .likeness import fit_shares
 
 MOST_CLASSES = 300
-_SAMPLED_BUILDINGS, _TRIAL_SENSORS, _SAME_BUILDING_KM = 400, 8, 0.2
+_SAMPLED_BUILDINGS, _TRIAL_SENSORS = 400, 8
 
 
 @dataclass(frozen=True)
@@ -154,11 +155,11 @@ def within(ensemble: Ensemble, inventory: Inventory, notes: Notes) -> tuple[Ense
     ours = inventory.sites(rows)
     is_moved = (
         np.hypot(*(ours.frame.to_km(ensemble.lon[sites], ensemble.lat[sites]) - ours.places).T)
-        > _SAME_BUILDING_KM
+        > SAME_BUILDING_KM
     )
     if is_moved.any():
         notes.warn(
-            f"{counted(int(is_moved.sum()))} lie over {1000 * _SAME_BUILDING_KM:g} m from the simulated "
+            f"{counted(int(is_moved.sum()))} lie over {1000 * SAME_BUILDING_KM:g} m from the simulated "
             f"building with their id: {listed(ours.ids[is_moved].tolist())}. Check the id field "
             "(--id-field)."
         )
