@@ -59,6 +59,19 @@ class Match:
         return list(dict.fromkeys(curve.measure for curve, _ in self.parts))
 
 
+def curves_of(matches: Iterable[Match]) -> dict[str, Curve]:
+    return {curve.name: curve for match in matches for curve, _ in match.parts}
+
+
+def mixtures_of(matches: Iterable[Match]) -> dict[str, list[tuple[str, float]]]:
+    """Return the curves' names and weights behind each `frag_id`, as a result's record keeps them."""
+    return {
+        match.frag_id: [(curve.name, weight) for curve, weight in match.parts]
+        for match in matches
+        if match.parts
+    }
+
+
 class _Names:
     """Finds a name exactly, or else in any letter case or number form if that is unambiguous."""
 

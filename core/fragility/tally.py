@@ -21,7 +21,7 @@ from .assessment import Assessment
 from .curves import Curve, LognormalCurve
 from .exceedance import curve_values
 from .library import HAZUS_NAME
-from .matching import Match, Matcher
+from .matching import Match, Matcher, curves_of, mixtures_of
 
 _EXAMPLE_COUNT = 5
 _LISTED_CLASS_COUNT = 12
@@ -62,11 +62,11 @@ class Tally:
 
     @property
     def curves(self) -> dict[str, Curve]:
-        return {curve.name: curve for match in self.used for curve, _ in match.parts}
+        return curves_of(self.used)
 
     @property
     def mixtures(self) -> dict[str, list[tuple[str, float]]]:
-        return {match.frag_id: [(curve.name, weight) for curve, weight in match.parts] for match in self.used}
+        return mixtures_of(self.used)
 
     def add(self, part: Assessment, sites: Sites, ids: Sequence[Any], counts: Floats | None = None) -> None:
         """Count a part. `counts`, shape (n,), is how many buildings each feature stands for."""
@@ -246,8 +246,7 @@ class Tally:
             )
 
     def _note_curves(self, notes: Notes) -> None:
-        library = self._matcher.library
-        curves = {curve.name: curve for match in self.used for curve, _ in match.parts}
+        library, curves = self._matcher.library, self.curves
         notes.say(f"Curves: {len(curves):,} of {library.name}.")
         if any(match.used_year for match in self.used):
             notes.say(f"Design level from the year (--code-years): {self._matcher.rules}.")

@@ -6,6 +6,7 @@ from collections import Counter
 from typing import Any
 
 from ..feedback import Notes
+from ..fragility.matching import curves_of, mixtures_of
 from ..record import DamageRecord
 from ..shaking.field import DEFAULT_BETWEEN_SHARE, SURFACE, UNSTATED
 from .journal import Event
@@ -40,12 +41,8 @@ def event_record(
     source = provenance["inputs"]["STUDY"]
     return DamageRecord(
         states=list(prior.states),
-        curves={curve.name: curve for match in matches for curve, _ in match.parts},
-        mixtures={
-            match.frag_id: [(curve.name, weight) for curve, weight in match.parts]
-            for match in matches
-            if match.parts
-        },
+        curves=curves_of(matches),
+        mixtures=mixtures_of(matches),
         shaking={**shaking, "event": event.name},
         inputs={
             "assets": {"name": inventory.name, "source": source, "nature": inventory.nature},
