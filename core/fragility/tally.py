@@ -119,10 +119,7 @@ class Tally:
     def outcome(self) -> Notes:
         """Return the closing counts."""
         notes = Notes()
-        notes.say(f"Assessed {self.assessed:,} of {counted(self.total)}.")
-        states = all_states(self._matcher.library.states)
-        expected = ", ".join(f"{name} {count:,.1f}" for name, count in zip(states, self.expected))
-        notes.say(f"Expected number in each state: {expected}.")
+        note_totals(self.assessed, self.total, self._matcher.library.states, self.expected, notes)
         if self._oddities["uncounted"]:
             notes.warn(f"That leaves out {counted(self._oddities['uncounted'])} with no usable count.")
         for reason in self._reasons():
@@ -289,6 +286,13 @@ class Tally:
                 f"overstate damage far from the source: {listed(floored)}. Give them a no-damage limit at or "
                 "above their lowest level."
             )
+
+
+def note_totals(assessed: int, total: int, states: Sequence[str], expected: Floats, notes: Notes) -> None:
+    """`states` names the states 1…N, and `expected` is the number of assets in each of 0…N."""
+    notes.say(f"Assessed {assessed:,} of {counted(total)}.")
+    counts = ", ".join(f"{name} {count:,.1f}" for name, count in zip(all_states(states), expected))
+    notes.say(f"Expected number in each state: {counts}.")
 
 
 def _is_given(sigma: Channel | None) -> bool:

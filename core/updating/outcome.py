@@ -13,6 +13,7 @@ from ..arrays import Ints, Texts
 from ..damage import AssetShaking, DamageResult, ResultField, Status, curve_fields, explain
 from ..errors import InputError
 from ..feedback import Notes, Progress, no_progress, progress_between
+from ..fragility.tally import note_totals
 from ..names import counted, listed
 from ..sensors.blocks import some_of
 from .inspections import InspectionModel
@@ -192,12 +193,9 @@ def _note_inspections(model: InspectionModel, ids: Texts, position: Ints, notes:
 
 
 def _note_counts(study: Study, damage: DamageResult, notes: Notes) -> None:
-    is_ok, names = damage.is_assessed, ("no damage", *study.prior.states)
-    expected = zip(names, damage.state_probabilities[is_ok].sum(axis=0))
-    notes.say(f"Assessed {int(is_ok.sum()):,} of {counted(len(is_ok))}.")
-    notes.say(
-        f"Expected number in each state: {', '.join(f'{name} {count:,.1f}' for name, count in expected)}."
-    )
+    is_ok = damage.is_assessed
+    expected = damage.state_probabilities[is_ok].sum(axis=0)
+    note_totals(int(is_ok.sum()), len(is_ok), study.prior.states, expected, notes)
     for status, count in Counter(damage.status[~is_ok].tolist()).most_common():
         reason = (
             "no simulation in the study"
