@@ -89,7 +89,7 @@ class Snapshots(SiteList):
         """Return the variance between a site's logarithm and that at each distance from it."""
         if not distances_km.any():
             return distances_km
-        return self._variogram.mean_square_difference(distances_km) * (distances_km > 0)
+        return self._variogram.mismatch(distances_km)
 
     @cached_property
     def subject(self) -> Subject:

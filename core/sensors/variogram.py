@@ -62,8 +62,9 @@ class Variogram:
             total += sill * np.exp(distances_km / -length)
         return total
 
-    def mean_square_difference(self, distances_km: Floats) -> Floats:
-        return 2 * (self.variance - self.covariance(distances_km))
+    def mismatch(self, distances_km: Floats) -> Floats:
+        """Return the mean square difference between a site and a place that far from it; 0 at the site."""
+        return 2 * (self.variance - self.covariance(distances_km)) * (distances_km > 0)
 
     def fill_factors(self, places: Floats, landmarks: Floats, factors: Floats) -> None:
         """Write F, shape (n, landmarks), such that F Fᵀ approaches the covariance (Nyström's method)."""

@@ -81,7 +81,7 @@ class EventShakings:
         if isinstance(base, Mapped):
             mismatch = base.mismatch(sites, distances)
         else:
-            mismatch = self._ensemble[1].mean_square_difference(distances) * (distances > 0)
+            mismatch = self._ensemble[1].mismatch(distances)
         return Conditioned(
             base, sites, np.log(values), sigmas**2 + mismatch, names[is_mapped], f"Event {event.name}", notes
         )
