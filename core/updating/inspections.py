@@ -55,6 +55,13 @@ class Interval(NamedTuple):
         return cls(ln_chance, np.exp(ln_density(low) - ln_chance), np.exp(ln_density(high) - ln_chance))
 
 
+def state_edges(thresholds: Floats, mean: Floats, variance: Floats) -> Floats:
+    """Return the scores that bound each state, shape (m, N + 2), for η of shape (m, N) and f's moments."""
+    inner = -(thresholds + mean[:, None]) / np.sqrt(1 + variance)[:, None]
+    # Far enough to be infinite, without the NaN of infinity times zero.
+    return np.column_stack([np.full(len(mean), -1e3), inner, np.full(len(mean), 1e3)])
+
+
 def _hats(scores: Floats) -> Floats:
     """Return the weights that interpolate between the knots, shape (m, knots)."""
     return np.maximum(1 - np.abs(scores[:, None] - _KNOTS), 0)
@@ -172,9 +179,7 @@ class InspectionModel:
 
     def _edges(self, mean: Floats, variance: Floats) -> Floats:
         """Return the scores that part the inspected buildings' states, shape (inspections, N + 2)."""
-        inner = -(self.thresholds(self._rows, _LEAST_GAP) + mean[:, None]) / np.sqrt(1 + variance)[:, None]
-        # Far enough to be infinite, without the NaN of infinity times zero.
-        return np.column_stack([np.full(len(mean), -1e3), inner, np.full(len(mean), 1e3)])
+        return state_edges(self.thresholds(self._rows, _LEAST_GAP), mean, variance)
 
     def _propagate(self, progress: Progress) -> bool:
         count, cells, plain = self._plain_count, self._cells, self._plain(self._rows)

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..feedback import Progress, no_progress
 from ..sensors.blocks import some_of
-from .inspections import InspectionModel, Interval
+from .inspections import InspectionModel, Interval, state_edges
 
 _SAMPLED_BUILDINGS = 2000
 
@@ -29,12 +29,11 @@ def by_information(
     """
     rows = waiting[some_of(len(waiting), _SAMPLED_BUILDINGS)]
     mean, variance = (each[rows] for each in model.moments())
-    scores = -(model.thresholds(rows) + mean[:, None]) / np.sqrt(1 + variance)[:, None]
-    edges = np.column_stack([np.full(len(rows), -1e3), scores, np.full(len(rows), 1e3)])
+    edges = state_edges(model.thresholds(rows), mean, variance)
     states = Interval.between(edges[:, :-1], edges[:, 1:])
     information = (np.exp(states.ln_chance) * (states.at_low - states.at_high) ** 2).sum(axis=1)
     noise = (1 + variance) / np.maximum(information, 1e-12) - variance
-    stakes = weights[rows] * np.exp(-(scores**2)).sum(axis=1) / (1 + variance)
+    stakes = weights[rows] * np.exp(-(edges[:, 1:-1] ** 2)).sum(axis=1) / (1 + variance)
     covariance = model.covariance(rows)
     whole = stakes @ np.diag(covariance) or 1
     chosen: list[int] = []
