@@ -12,8 +12,7 @@ from ..arrays import Flags, Floats, Texts
 from ..damage import Status
 from ..feedback import Notes, Progress, no_progress
 from .layers import Layers, Mixture
-
-_NORMAL_95 = 1.6448536269514722
+from .validation import REACH
 
 
 @dataclass(frozen=True)
@@ -77,7 +76,7 @@ class Surrogate:
 
     def interval(self, mixture: Mixture) -> tuple[Floats, Floats]:
         """Return the ends of the 90% interval, in the target's unit."""
-        reach = _NORMAL_95 * mixture.deviation
+        reach = REACH * mixture.deviation
         return self.in_units(mixture.mean - reach), self.in_units(mixture.mean + reach)
 
     def is_outside(self, rows: Floats) -> Flags:

@@ -14,6 +14,8 @@ from .layers import Layers, Mixture, Sample
 
 FOLDS = 5
 COVERAGE = 0.9
+# Half the width of such an interval, in standard deviations.
+REACH = float(ndtri((1 + COVERAGE) / 2))
 
 Folds = list[tuple[Ints, Ints]]
 
@@ -66,7 +68,7 @@ def score(sample: Sample, predicted: Mixture, rows: Ints | slice = slice(None)) 
 
     values, mean, deviation = sample.values[rows], predicted.mean[rows], predicted.deviation[rows]
     errors: Floats = np.abs(mean - values)
-    coverage = float((errors <= ndtri((1 + COVERAGE) / 2) * deviation).mean())
+    coverage = float((errors <= REACH * deviation).mean())
     figures = float(np.sqrt(np.mean(errors**2))), float(r2_score(values, mean)), coverage
     if sample.mode_count == 1:
         return Scores(*figures)
