@@ -1,4 +1,4 @@
-"""Names for the array types used throughout."""
+"""Names for the array types used throughout, and conversions between arrays and built-in values."""
 
 from __future__ import annotations
 

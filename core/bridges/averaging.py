@@ -19,7 +19,7 @@ _TO_LAGRANGE = np.linalg.inv(legendre.legvander(_NODES, _ORDER - 1))
 _REACH = 6.5  # standard deviations
 _OFFSETS = np.linspace(-_REACH, _REACH, 21)
 _OFFSET_WEIGHTS = np.exp(-(_OFFSETS**2) / 2) / np.exp(-(_OFFSETS**2) / 2).sum()
-# No curve tells shaking beyond these from these.
+# Shaking is clipped to these, beyond which no curve changes.
 _LEAST, _MOST = 1e-9, 1e6
 
 

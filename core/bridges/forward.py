@@ -39,7 +39,7 @@ def joint_distribution(
 
 
 def usual_levels(model: BridgeModel) -> list[float]:
-    """Return 25 round levels of shaking, from little damage to much."""
+    """Return up to 25 round levels of shaking, from little damage to much."""
     lowest = min(min(each.medians) for each in model.components) / 3
     return list(dict.fromkeys(float(f"{level:.2g}") for level in np.geomspace(lowest, _far_level(model), 25)))
 

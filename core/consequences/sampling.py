@@ -1,4 +1,4 @@
-"""Seeded sums by zone, over realisations of correlated damage. Memory does not grow with the assets."""
+"""Seeded sums by zone, over realisations of correlated damage. They are drawn a block at a time."""
 
 from __future__ import annotations
 

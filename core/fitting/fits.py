@@ -53,7 +53,7 @@ _EXPLANATIONS = {
 class Fits:
     """P(state ≥ k | im) = Φ((ln im − ln_median) / beta) for g groups and N states.
 
-    `status`, `ln_median` and `beta` have shape (g, N), and are NaN where the status is not `ok`.
+    `status`, `ln_median` and `beta` have shape (g, N); the last two are NaN where the status is not `ok`.
     `covariance`, shape (g, N, 2, 2), is that of ln_median and beta. `points`, `lowest` and `highest`, shape
     (g,), are the size and the range of shaking of the data. `details` holds more columns of shape (g,).
     """

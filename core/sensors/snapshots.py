@@ -97,7 +97,7 @@ class Snapshots(SiteList):
 
     @cached_property
     def twins(self) -> Ints:
-        """A label for each site, shape (n,), which those with the same value in every scenario share."""
+        """A label for each site, shape (n,), shared by those that agree in the first 64 scenarios."""
         # Not a matrix product, whose rounding depends on the row's position.
         mixed = sum(column * np.sqrt(2 + index) for index, column in enumerate(self.logs.T[:64]))
         return np.unique(mixed, return_inverse=True)[1]
