@@ -12,6 +12,17 @@ LENGTH = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "inch": 25.4, "inches"
 FORCE = {"kn": 1.0, "n": 0.001, "mn": 1000.0, "kip": 4.448222, "kips": 4.448222, "tf": 9.80665}
 PRESSURE = {"mpa": 1.0, "n/mm2": 1.0, "kpa": 0.001, "psi": 0.006894757, "ksi": 6.894757}
 PER_CENT = {"%": 1.0, "pct": 1.0, "percent": 1.0, "ratio": 100.0}
+_OTHER_SPELLINGS = {
+    spelling: unit
+    for unit, spellings in (
+        ("mm", "millimetre millimetres millimeter millimeters"),
+        ("cm", "centimetre centimetres centimeter centimeters"),
+        ("m", "metre metres meter meters"),
+        ("ft", "foot feet"),
+        ("kpa", "kn/m2 kn/m²"),
+    )
+    for spelling in spellings.split()
+}
 _ENDING = re.compile(r"(?:[(\[]([^)\]]+)[)\]]|[_ ]([a-z%]+))\s*$")
 
 
@@ -19,6 +30,7 @@ def unit_in_name(name: str) -> str:
     """Return `cm` for `sway (cm)` or `sway_cm`, and a blank if the name ends in no known unit."""
     match = _ENDING.search(name.casefold())
     unit = (match[1] or match[2]).strip() if match else ""
+    unit = _OTHER_SPELLINGS.get(unit, unit)
     return unit if any(unit in units for units in (LENGTH, FORCE, PRESSURE, PER_CENT)) else ""
 
 
