@@ -51,9 +51,11 @@ class LeveeCurves:
 
 def record_inputs(table: Table, emulator: Emulator) -> Floats:
     """Return the emulator's inputs from a table of records, (n, d). PGV, T_V/A or its inverse serves."""
-    if (direction := table.find("direction")) and "vertical" in table.text(direction):
+    direction = table.find("direction")
+    directions = table.text(direction) if direction else [""] * len(table)
+    is_kept = np.array([each.casefold() != "vertical" for each in directions], bool)
+    if not is_kept.all():
         table.notes.say(f"The vertical components of {table.name} are left out.")
-    is_kept = np.array(table.text(direction)) != "vertical" if direction else np.ones(len(table), bool)
 
     def numbers(column: str) -> Floats:
         label, values = parse_label(column), table.numbers(column, required=True)
