@@ -23,7 +23,7 @@ from .features import Features
 from .locations import geometry_of
 from .provenance import record_in
 
-_TEXT_FIELDS = re.compile(r"imt\d*|frag_id|status|seen|governing")
+_TEXT_FIELDS = re.compile(r"imt\d*|frag_id|status|governing")
 _NUMBER_FIELDS = re.compile(r"im\d*(_sigma|_tau)?|p_closed|days_(mean|p90)|ds_shared|d_mean_ds|(from|to)_m")
 _ROUNDING = 1e-6
 
@@ -48,9 +48,12 @@ class ResultReader:
             )
         self.numbers = {name.lower(): name for name in self.names if _NUMBER_FIELDS.fullmatch(name.lower())}
         self.texts = {name.lower(): name for name in self.names if _TEXT_FIELDS.fullmatch(name.lower())}
-        # On a plain result, a field of that name is the user's own.
-        if (beta := self.find("beta")) and (self.record.kind or self.find("med_ds1")):
+        # Only some results write these two. On the others, a field of that name is the user's own.
+        writes_beta = self.find("pred_sd") if self.record.kind == LEVEES else self.record.kind
+        if (beta := self.find("beta")) and (writes_beta or self.find("med_ds1")):
             self.numbers["beta"] = beta
+        if (seen := self.find("seen")) and self.find("d_mean_ds"):
+            self.texts["seen"] = seen
         for role, wanted in (("id", self.texts), ("class", self.texts), ("count", self.numbers)):
             if field := self.find(self.record.fields.get(role, "")):
                 wanted[role] = field

@@ -10,6 +10,10 @@ from running import command, make_layer, produce, read_csv, refusal, rows_of, ru
 from samples import write
 from scipy.stats import norm
 
+from shakewise.core.feedback import Notes, no_progress
+from shakewise.plugin.layers.layer_features import LayerFeatures
+from shakewise.plugin.layers.result_reader import ResultReader
+
 pytestmark = pytest.mark.usefixtures("project")
 STATES = "slight,moderate,extensive,complete"
 
@@ -206,3 +210,20 @@ def test_an_openquake_exposure_has_both_its_values_and_a_count_of_zero_is_in_no_
     first, empty = run("consequences", damage=damage).rows
     assert first["cost_mean"] == pytest.approx(300 * first["loss_ratio"]) and empty["people_out"] is None
     assert run("summarize", damage=damage).column("people_out") == pytest.approx([first["people_out"]])
+
+
+def test_a_levees_own_field_named_beta_leaves_its_ranges_alone():
+    lines = [(f"LINESTRING({20 + k / 2} 44,{20 + k / 2} 44.0005)", str(k), 30.0) for k in range(40)]
+    found = []
+    for slope in ("slope", "beta"):
+        assets = make_layer("LineString", f"id:string,{slope}:double", lines)
+        levees = run("assess-levees", assets=assets, shaking="0.3", imt="PGA", unit="g", sigma=0.5)
+        found.append(produce("summarize", damage=levees.layer, output="memory:").results["TOTALS"])
+    assert found[0] == found[1]
+
+
+def test_a_buildings_own_field_named_seen_is_no_inspection(tmp_path):
+    assets = write(tmp_path / "a.csv", "id,lon,lat,class,seen", "a,20,44,W1.MC,2019")
+    layer = run("assess", assets=assets, shaking="0.3", imt="PGA", unit="g").layer
+    reader = ResultReader(LayerFeatures(layer, layer.transformContext()), Notes())
+    assert reader.read(no_progress).texts("seen").tolist() == [""]
