@@ -81,18 +81,15 @@ def _add_readings(job: Job, study: Study, admission: Admission) -> None:
         plain = (
             parse_measure(job.text("IMT")) if job.text("IMT") else measures[0] if len(measures) == 1 else ""
         )
-        for subject in (*subjects, Subject("the study", DRIFT, DRIFT_UNIT)):
+        drift = Subject("the study", DRIFT, DRIFT_UNIT)
+        given = [each for each in map(str.strip, units.split(",")) if each]
+        # With no drifts, an unknown unit was meant for the shaking, and must not pass unread.
+        stray = "" if not given or named_column(features.name, names, drift) else given[0]
+        for subject in (*subjects, drift):
             column = named_column(features.name, names, subject) or (
                 subject.measure == plain and find_name(names, ["im"])
             )
-            unit = next(
-                (
-                    each
-                    for each in map(str.strip, units.split(","))
-                    if each and is_unit(each) == subject.is_shaking
-                ),
-                "",
-            )
+            unit = next((each for each in given if is_unit(each) == subject.is_shaking), stray)
             if column:
                 readings = from_table(
                     job, features, subject, study.inventory.fields.get("id", "id"), column, unit

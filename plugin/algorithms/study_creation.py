@@ -23,7 +23,7 @@ from ...core.simulation.ensemble import Ensemble, require_distinct
 from ...core.simulation.stock import SCREENING_ONLY
 from ...core.updating.priors import Inventory, Prior, Study, library_prior, simulated_prior, within
 from ..layers.batch import Batch
-from ..layers.features import Features
+from ..layers.features import Features, TableFeatures
 from ..layers.output import FileTarget, write_file
 from ..layers.provenance import describe, notes_text
 from ..layers.results import ResultLayout
@@ -52,6 +52,10 @@ def create_study(job: Job) -> dict[str, Any]:
     make = _from_ensemble if "ENSEMBLE" in job.inputs else _from_library
     inventory, prior, archived = make(job, assets, batches, lasting)
     job.tell(lasting)
+    # The layer is matched to the inventory by its ids, so 1.10 must not be stored as 1.1.
+    id_field = inventory.fields.get("id")
+    if id_field and isinstance(assets, TableFeatures) and assets.keep_as_codes(id_field):
+        batches = list(assets.batches(lambda _: job.check_cancelled()))
 
     layout = ResultLayout(assets, [], job.notes)
     study = Study(inventory, prior, list(lasting), {**job.provenance(), "key_field": layout.schema.key_field})

@@ -175,16 +175,27 @@ class TableFeatures(Features):
         self._table = table
         self.name, self.source, self.count = table.name, source, len(table)
         self.crs, self.wkb_type = QgsCoordinateReferenceSystem(), QgsWkbTypes.Type.NoGeometry
-        self.fields = QgsFields()
         suggested = suggest_fields(table.columns)
         for role in suggested.keys() & {"id", "class"}:
             table.keep_decimals_as_text(suggested[role])
-        for column in table.columns:
-            self.fields.append(make_field(column, table.type_of(column)))
+        self._type_fields()
         self.notes.extend(table.notes)
 
     def as_table(self) -> Table:
         return self._table
+
+    def keep_as_codes(self, column: str) -> bool:
+        """Read a column of decimals as text from now on, and tell whether it was one."""
+        if self._table.type_of(column) is not float:
+            return False
+        self._table.keep_decimals_as_text(column)
+        self._type_fields()
+        return True
+
+    def _type_fields(self) -> None:
+        self.fields = QgsFields()
+        for column in self._table.columns:
+            self.fields.append(make_field(column, self._table.type_of(column)))
 
     def _read(self) -> Iterator[Batch]:
         for part in self._table.parts():

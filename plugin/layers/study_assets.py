@@ -10,6 +10,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContex
 
 from ...core.arrays import Floats, Ints
 from ...core.damage import Status
+from ...core.errors import InputError
 from ...core.formats.study_file import ASSETS_LAYER, StudyFile
 from ...core.formats.table import BLOCK_ROWS
 from ...core.updating.priors import Inventory
@@ -62,8 +63,12 @@ class StudyAssets(Features):
         inventory = self._inventory
         row_of = inventory.sites(np.arange(self.count)).row_of
         id_field = inventory.fields.get("id") if inventory.fields.get("id") in self.fields.names() else None
+        by_number = None if id_field else self._rows_by_number()
         for batch in self.batches(located=False):
-            rows = np.array([row_of.get(name, -1) for name in batch.ids(id_field)], int)
+            if by_number is None:
+                rows = np.array([row_of.get(name, -1) for name in batch.ids(id_field)], int)
+            else:
+                rows = by_number[batch.first_row - 1 :][: len(batch)]
             lon, lat = (np.where(rows >= 0, each[rows], np.nan) for each in (inventory.lon, inventory.lat))
             batch.found_places = Places(
                 lon, lat, np.where(rows >= 0, inventory.status[rows], Status.NO_OWN_CURVE)
@@ -76,6 +81,20 @@ class StudyAssets(Features):
         for batch, rows in self.in_study():
             values[rows[rows >= 0]] = batch.numbers(name)[rows >= 0]
         return values
+
+    def _rows_by_number(self) -> Ints:
+        """Without ids, counting the features would give those after a deleted one their neighbours' rows."""
+        cursor = self._database.execute(f"SELECT rowid FROM {ASSETS_LAYER} ORDER BY rowid")  # nosec B608
+        rows = np.array([key for (key,) in cursor], int) - 1
+        if self.key_field:
+            # These keys are the user's own, and may always have had gaps.
+            if len(rows) < self.count:
+                raise InputError(
+                    f"Features of {self.source} were deleted, and its buildings go by row number. Restore "
+                    "them, or create the study again with an id field (--id-field)."
+                )
+            rows = np.arange(len(rows))
+        return np.where((rows >= 0) & (rows < self.count), rows, -1)
 
     def _read(self) -> Iterator[Batch]:
         names = self.fields.names()

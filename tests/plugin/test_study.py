@@ -353,3 +353,39 @@ def test_a_second_writer_waits_its_turn_or_is_told(study, tmp_path, monkeypatch)
         outcome = attempt("remove-event", study=study, event="a")
         holder.join()
         assert ("in use by another program" in outcome) if attempt is refusal else journal(study) == []
+
+
+def delete_second_feature(study):
+    layer = QgsVectorLayer(f"{study}|layername=assets")
+    assert layer.dataProvider().deleteFeatures([sorted(layer.allFeatureIds())[1]])
+
+
+def test_without_ids_a_deleted_building_gives_no_other_its_damage(tmp_path):
+    kinds = ("W1.HC", "URM.L.PC", "C1.L.MC")
+    assets = write(tmp_path / "a.csv", "lon,lat,kind", *(f"20,4{k},{kind}" for k, kind in enumerate(kinds)))
+    study = tmp_path / "s.gpkg"
+    produce("create-study", assets=assets, class_field="kind", output=study)
+    delete_second_feature(study)
+    rows = run("update", study=study, event="e", **UNIFORM).rows
+    assert [(row["kind"], row["frag_id"]) for row in rows] == [(kind, kind) for kind in kinds[::2]]
+
+
+def test_a_deletion_that_cannot_be_followed_is_refused(tmp_path):
+    layer = make_layer("Point", "kind:string", [(f"POINT(20 4{k})", "W1.HC") for k in range(3)])
+    assets, study = tmp_path / "a.gpkg", tmp_path / "s.gpkg"
+    save(layer, assets)
+    produce("create-study", assets=assets, class_field="kind", suggest_fields=False, output=study)
+    delete_second_feature(study)
+    assert "were deleted" in refusal("update", study=study, event="e", **UNIFORM)
+
+
+def test_ids_like_decimals_keep_their_buildings(tmp_path):
+    assets = write(tmp_path / "a.csv", "plot,lon,lat,kind", "1.10,20,44,W1.HC", "2.5,20,44.1,W1.HC")
+    produce("create-study", assets=assets, id_field="plot", class_field="kind", output=tmp_path / "s.gpkg")
+    rows = run("update", study=tmp_path / "s.gpkg", event="e", **UNIFORM).rows
+    assert [(row["status"], row["plot"]) for row in rows] == [("ok", "1.10"), ("ok", "2.5")]
+
+
+def test_an_unknown_unit_of_readings_is_refused(study, tmp_path):
+    table = write(tmp_path / "r.csv", "id,im", "S1,1.1", "S8,0.9")
+    assert "m/ss" in refusal("update", study=study, event="e", readings=table, readings_unit="m/ss")
