@@ -242,7 +242,7 @@ class Job:
         dress_on_loading(self.context, source, dress)
 
     def checked(self, path: Path) -> Path:
-        FileTarget(path, path.stem).check_place(list(self.sources.values()), self._open_layers)
+        FileTarget(path, path.stem).check_place([*self.sources.values(), *self.read_files], self._open_layers)
         return path
 
     @property

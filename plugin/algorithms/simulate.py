@@ -173,6 +173,9 @@ class Simulate(Algorithm):
         assets = inventory.open_assets(job, progress_between(job.progress, 0, 0.01))
         stock, id_field = _stock(job, assets, progress_between(job.progress, 0.01, 0.03))
         campaign = _record_campaign(job, stock) if job.text("RECORDS") else _fault_campaign(job, stock)
+        if path:
+            # Checked again, now that the records' files are known.
+            job.checked(path)
         job.tell(campaign.notes())
         checkpoints = Checkpoints.beside(path) if path else None
         simulation = Simulation(stock, campaign, checkpoints)

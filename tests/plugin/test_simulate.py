@@ -168,3 +168,11 @@ def test_without_dask_the_command_to_install_it_is_named(given, monkeypatch):
     assert f"scipy=={scipy.__version__} distributed" in refusal(
         "simulate", **given, scheduler="tcp://127.0.0.1:1"
     )
+
+
+def test_a_record_is_never_replaced_by_the_ensemble(given, tmp_path):
+    record = write(
+        tmp_path / "record.csv", *(f"{0.01 * k:.2f},{0.1 * np.sin(k / 5):.5f}" for k in range(500))
+    )
+    given = {**given, "rupture": None, "magnitudes": None, "output": record}
+    assert "is also an input" in refusal("simulate", **given, records=str(record), unit="g")
