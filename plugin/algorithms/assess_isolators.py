@@ -17,7 +17,7 @@ from ...core.feedback import Note, Progress, progress_between
 from ...core.fragility.assessment import Assessment, assess_by_stand_in, stand_in_matcher
 from ...core.names import counted, require_name
 from ...core.record import ISOLATORS, DamageRecord
-from ...core.shaking.coverage import OwnValues, Sites, Uniform
+from ...core.shaking.coverage import OwnValues, Sites
 from ...core.shaking.field import Channel, MeasureSource, ShakingField
 from ...core.shaking.measures import DISPLACEMENT, STRAIN
 from ...core.units import LENGTH, PER_CENT, unit_of
@@ -32,7 +32,7 @@ from .assessing import Assessing, Assessor, damage_parameter
 from .isolator_fields import CAPACITY_FIELDS, Devices, IsolatorReader
 from .isolator_outputs import IsolatorOutputs, isolator_output_parameters
 from .job import Job
-from .shaking import SHAKING_SOURCES, shaking_parameters
+from .shaking import SHAKING_SOURCES, shaking_parameters, with_chosen_sigma
 from .surrogates import is_surrogate_path, model_parameter, open_surrogate, warn_of_outside
 
 _DEMAND_FIELDS = (
@@ -176,10 +176,7 @@ class _OfIsolators(Assessor):
     def shaking(self, job: Job, assets: Features, progress: Progress) -> ShakingField:
         if not self._own:
             return super().shaking(job, assets, progress)
-        names, given = assets.fields.names(), job.number("SIGMA")
-        sigma = (
-            None if given is None else Channel(Uniform({f"{given:g} (given)": given}), f"{given:g} (given)")
-        )
+        names, sigma = assets.fields.names(), None
         if job.text("SIGMA_FIELD"):
             sigma = Channel(OwnValues(), require_name(names, job.text("SIGMA_FIELD"), assets.name))
         median = Channel(OwnValues(), require_name(names, job.text(self._own), assets.name))
@@ -189,7 +186,7 @@ class _OfIsolators(Assessor):
             f"its '{median.column}'",
             {self._measure: MeasureSource(median, unit, units[unit], sigma)},
         )
-        return field.without_sigma() if job.is_set("IGNORE_SIGMA") else field
+        return with_chosen_sigma(job, field)
 
     def assess(self, batch: Batch, sites: Sites, shaking: ShakingField) -> tuple[Assessment, list[list[Any]]]:
         devices = self._reader.read(batch)

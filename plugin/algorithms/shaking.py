@@ -143,10 +143,13 @@ def read_shaking(job: Job, assets: Features, progress: Progress) -> ShakingField
         shaking.site = job.text("SITE")
     if job.is_set("TO_GEOMEAN"):
         shaking = shaking.as_geometric_mean()
-    sigma = job.number("SIGMA")
-    if job.is_set("IGNORE_SIGMA"):
-        shaking = shaking.without_sigma()
-    elif sigma is not None:
-        shaking = shaking.with_sigma(sigma)
+    shaking = with_chosen_sigma(job, shaking)
     job.notes.extend(shaking.notes)
     return shaking
+
+
+def with_chosen_sigma(job: Job, shaking: ShakingField) -> ShakingField:
+    sigma = job.number("SIGMA")
+    if job.is_set("IGNORE_SIGMA"):
+        return shaking.without_sigma()
+    return shaking if sigma is None else shaking.with_sigma(sigma)

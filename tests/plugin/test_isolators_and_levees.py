@@ -359,3 +359,11 @@ def test_a_levees_own_arias_errs_with_the_peaks_and_is_never_taken_from_the_surf
     assert own["pred_sd"] > 0.75 * derived["pred_sd"]
     own, derived = (settled(columns, site="surface") for columns in (3, 2))
     assert own.rows[0]["pred"] == derived.rows[0]["pred"] and "'arias' is not used" in own.warnings
+
+
+def test_one_sigma_fills_the_gaps_of_a_demands_own(isolator_model, tmp_path):
+    rows = ("a,20,44,12,0.4,8,200,0.2", "b,20,44,12,0.4,8,200,")
+    assets = write(tmp_path / "i.csv", "id,lon,lat,shape_factor,slenderness,load,shear,doubt", *rows)
+    given = {"demand_field": "shear", "sigma_field": "doubt", "sigma": 0.5}
+    found = run("assess-isolators", assets=assets, model=isolator_model, **given)
+    assert found.column("strain_sd") == pytest.approx([0.2, 0.5])
