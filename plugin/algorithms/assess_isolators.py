@@ -32,7 +32,7 @@ from .assessing import Assessing, Assessor, damage_parameter
 from .isolator_fields import CAPACITY_FIELDS, Devices, IsolatorReader
 from .isolator_outputs import IsolatorOutputs, isolator_output_parameters
 from .job import Job
-from .shaking import SHAKING_SOURCES, shaking_parameters, with_chosen_sigma
+from .shaking import has_shaking, shaking_parameters, with_chosen_sigma
 from .surrogates import is_surrogate_path, model_parameter, open_surrogate, warn_of_outside
 
 _DEMAND_FIELDS = (
@@ -142,8 +142,7 @@ class AssessIsolators(Assessing):
         return _OfIsolators(job)
 
     def execute(self, job: Job) -> dict[str, Any]:
-        has_shaking = any(job.value(name) is not None for name in SHAKING_SOURCES)
-        demands = has_shaking + sum(bool(job.text(name)) for name in _OWN_DEMANDS)
+        demands = has_shaking(job) + sum(bool(job.text(name)) for name in _OWN_DEMANDS)
         if demands > 1:
             raise InputError(
                 "Give one demand: a strain (--demand-field), a displacement (--displacement-field), or "
@@ -161,7 +160,7 @@ class _OfIsolators(Assessor):
         self._model = IsolatorModel(surrogate, job.text("BUCKLING_MODE"), job.number("CAPACITY_BETA") or 0.0)
         self._own = next((name for name in _OWN_DEMANDS if job.text(name)), "")
         self._measure = _OWN_DEMANDS[self._own][0] if self._own else _RULE_MEASURE
-        self._has_demand = bool(self._own) or any(job.value(name) is not None for name in SHAKING_SOURCES)
+        self._has_demand = bool(self._own) or has_shaking(job)
         self.matcher = stand_in_matcher(surrogate.name, ("failure",), self._measure)
         self._outside, self._largest_demand = 0, 0.0
 

@@ -26,28 +26,28 @@ from .job import Job
 from .readings import EVENT_NAMES, from_station_list, from_table, id_field_of, with_places
 from .record_readings import open_reading_layer
 from .sensing import open_layer
-from .shaking import SHAKING_SOURCES, read_shaking
+from .shaking import has_shaking, read_shaking
 from .source import refuse_unused
 
 _STATE_NAMES = ("damage_state", "state", "ds", "damage_grade", "grade", "damage", "tag", "placard")
 
 
 def has_evidence(job: Job) -> bool:
-    if all(job.value(name) is None for name in SHAKING_SOURCES):
+    if not has_shaking(job):
         reason = "No shaking map (--shaking) was given; readings have --readings-unit and --noise."
         refuse_unused(job, ("UNIT", "SIGMA", "UNCERTAINTY", "SIGMA_FIELD"), reason)
         if job.is_set("IGNORE_SIGMA") or job.is_set("TO_GEOMEAN"):
             raise InputError(
                 "--ignore-sigma and --to-geomean apply as a map is added. Give it again (--shaking)."
             )
-    return any(job.value(name) is not None for name in (*SHAKING_SOURCES, "READINGS", "INSPECTIONS"))
+    return has_shaking(job) or any(job.value(name) is not None for name in ("READINGS", "INSPECTIONS"))
 
 
 def gather_evidence(
     job: Job, study: Study, events: list[Event], assets: StudyAssets, progress: Progress
 ) -> dict[str, Evidence]:
     admission = Admission(study, job.text("EVENT"), job.notes)
-    if any(job.value(name) is not None for name in SHAKING_SOURCES):
+    if has_shaking(job):
         if not job.text("EVENT"):
             raise InputError("A shaking map is of one event. Give its name (--event).")
         admission.evidence[job.text("EVENT")].shaking = _shaking(job, study, assets, progress)

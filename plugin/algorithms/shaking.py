@@ -23,8 +23,6 @@ from ..translation import tr
 from . import parameters as declare
 from .job import Job
 
-SHAKING_SOURCES = ("SHAKING", "SHAKING_VALUE", "IM_FIELD")
-
 
 def measure_parameter() -> declare.Parameter:
     return declare.text(
@@ -153,3 +151,7 @@ def with_chosen_sigma(job: Job, shaking: ShakingField) -> ShakingField:
     if job.is_set("IGNORE_SIGMA"):
         return shaking.without_sigma()
     return shaking if sigma is None else shaking.with_sigma(sigma)
+
+
+def has_shaking(job: Job) -> bool:
+    return any(job.value(name) is not None for name in ("SHAKING", "SHAKING_VALUE", "IM_FIELD"))
