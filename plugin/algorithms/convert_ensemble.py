@@ -39,9 +39,7 @@ class ConvertEnsemble(Algorithm):
         )
 
     def execute(self, job: Job) -> dict[str, Any]:
-        path = job.file_output("OUTPUT", ENSEMBLE_SUFFIXES)
-        if path is None:
-            raise job.refusal("OUTPUT")
+        path = job.main_file(ENSEMBLE_SUFFIXES)
         ensemble = open_ensemble(job, progress_between(job.progress, 0, 0.5))
         job.tell([*ensemble.notes, *ensemble.summary()])
         ensemble.provenance = ensemble.provenance or job.provenance()

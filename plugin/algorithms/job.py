@@ -224,6 +224,12 @@ class Job:
             )
         return self.checked(path)
 
+    def main_file(self, suffixes: Sequence[str]) -> Path:
+        """Like `file_output`, for a main output that cannot be left out."""
+        if (path := self.file_output("OUTPUT", suffixes)) is None:
+            raise self.refusal("OUTPUT")
+        return path
+
     def picture_output(self, name: str, beside: Output | None = None) -> Path | None:
         """Return the path of a chart. With `beside`, it is by default a PNG named after that file."""
         path = self.file_output(name, (".png", ".pdf", ".svg"))

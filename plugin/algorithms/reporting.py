@@ -37,8 +37,7 @@ _MOST_LOGO_BYTES, _CLOSING_SECONDS = 10_000_000, 3
 
 
 def print_report(job: Job) -> dict[str, Any]:
-    if (path := job.file_output("OUTPUT", SUFFIXES)) is None:
-        raise job.refusal("OUTPUT")
+    path = job.main_file(SUFFIXES)
     layers, project_file = (
         path.with_name(f"{path.stem}_layers.gpkg"),
         path.with_name(f"{path.stem}_layout.qgz"),

@@ -140,9 +140,7 @@ class MapScenario(Algorithm):
         from ...core.shaking.scenario_map import Cells, extent_around, map_scenario
         from ..layers.scenario import RASTER_SUFFIXES, scenario_dresser, write_scenario
 
-        path = job.file_output("OUTPUT", RASTER_SUFFIXES)
-        if path is None:
-            raise job.refusal("OUTPUT")
+        path = job.main_file(RASTER_SUFFIXES)
         model = ground_motion_model(job.text("MODEL"), job.text("REGION"))
         rupture = read_source(job, magnitude=job.number("MAGNITUDE"), rake=job.number("RAKE"))
         if not rupture.strands and rupture.strike is None and job.value("DIP") is not None:

@@ -36,9 +36,7 @@ from .studies import STUDY_ROLES
 
 
 def create_study(job: Job) -> dict[str, Any]:
-    path = job.file_output("OUTPUT", (".gpkg",))
-    if path is None:
-        raise job.refusal("OUTPUT")
+    path = job.main_file((".gpkg",))
     _require_nothing_lost(path)
     assets = inputs.open_assets(job, progress_between(job.progress, 0, 0.05))
     assets.settle_geometry(job.crs("CRS"), "--crs")

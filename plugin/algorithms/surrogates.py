@@ -174,8 +174,7 @@ class TrainSurrogate(Algorithm):
         self.addOutput(QgsProcessingOutputString("REPORT", tr("What the surrogate rests on")))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        if (path := job.file_output("OUTPUT", (".npz",))) is None:
-            raise job.refusal("OUTPUT")
+        path = job.main_file((".npz",))
         page = job.file_output("PAGE", (".html", ".htm")) or job.checked(
             path.with_name(f"{path.stem}_validation.html")
         )
