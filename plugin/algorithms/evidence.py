@@ -22,12 +22,11 @@ from ...core.updating.states import WITHDRAWN, StateWords
 from ..layers.sensor_inputs import read_points
 from ..layers.shaking import own_columns
 from ..layers.study_assets import StudyAssets
-from .job import Job
+from .inventory import open_layer
+from .job import Job, refuse_unused
 from .readings import EVENT_NAMES, from_station_list, from_table, id_field_of, with_places
 from .record_readings import open_reading_layer
-from .sensing import open_layer
 from .shaking import has_shaking, read_shaking
-from .source import refuse_unused
 
 _STATE_NAMES = ("damage_state", "state", "ds", "damage_grade", "grade", "damage", "tag", "placard")
 

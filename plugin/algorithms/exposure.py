@@ -38,8 +38,8 @@ from ..layers.result_reader import ResultReader
 from ..translation import tr
 from . import inventory
 from . import parameters as declare
+from .inventory import open_layer
 from .job import Job, flag_of
-from .sensing import open_layer
 
 
 def exposure_roles() -> dict[str, tuple[str, str]]:

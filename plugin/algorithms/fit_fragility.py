@@ -26,9 +26,8 @@ from . import parameters as declare
 from .base import Algorithm
 from .ensemble import ensemble_parameters, is_ensemble_path, open_ensemble
 from .inventory import encoding_parameter
-from .job import Job
+from .job import Job, refuse_unused
 from .output import Output
-from .source import refuse_unused
 
 _OTHER_TABLES = ("STATE_FIELD", "FAILURES_FIELD", "COUNT_FIELD", "CLASS_FIELD", "COLLAPSE_EDP")
 

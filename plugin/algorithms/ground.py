@@ -7,17 +7,16 @@ from collections.abc import Iterator, Sequence
 from ...core.errors import InputError
 from ...core.feedback import Progress
 from ...core.names import find_name, listed, require_name
-from ...core.roles import INVENTORY_COLUMNS
 from ...core.shaking.coverage import OwnValues
 from ...core.shaking.field import Channel
 from ...core.shaking.points import DEFAULT_MAX_DISTANCE_KM
 from ...core.shaking.vs30 import ROCK_VS30, VS30_NAMES, Vs30Map
 from ..layers.coverages import layer_coverage, require_points_or_polygons
 from ..layers.features import Features
-from ..layers.inputs import open_features
 from ..layers.raster import Raster
 from ..translation import tr
 from . import parameters as declare
+from .inventory import open_placed
 from .job import Job
 
 
@@ -53,10 +52,7 @@ def read_vs30(job: Job, progress: Progress, assets: Features | None = None) -> V
         )
         name, channel = source.name, Channel(source.grid(job.crs("VS30_CRS"), "--vs30-crs"), column)
     elif source is not None:
-        features = open_features(
-            source, job.context.transformContext(), INVENTORY_COLUMNS, job.text("ENCODING")
-        )
-        features.settle_geometry(job.crs("VS30_CRS"), "--vs30-crs")
+        features = open_placed(job, "VS30", "VS30_CRS")
         require_points_or_polygons(features, "Vs30")
         column = _column(features.name, features.fields.names(), wanted)
         coverage = layer_coverage(features, [column], DEFAULT_MAX_DISTANCE_KM, "--vs30-crs", progress)

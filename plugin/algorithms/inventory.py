@@ -1,11 +1,11 @@
-"""The parameters that describe assets and their curves, and reading them."""
+"""The parameters that describe assets and their curves, and reading those and a job's other layers."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from qgis.core import QgsProcessingParameterMatrix
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterMatrix
 
 from ...core.bridges.inventory import BRIDGE_COLUMNS
 from ...core.errors import InputError
@@ -26,7 +26,7 @@ from ..layers.features import Features
 from ..layers.inputs import open_features, open_table
 from ..translation import tr
 from . import parameters as declare
-from .job import Job
+from .job import Job, flag_of
 
 LEVEL_CHOICES = ("pre", "low", "moderate", "high")
 _MAPPING_HEADER = ("class", "curve", "weight")
@@ -150,6 +150,25 @@ def open_assets(job: Job, progress: Progress) -> Features:
     )
 
 
+def open_layer(job: Job, name: str, columns: tuple[str, ...] = ()) -> Features:
+    """Return an input with its geometry settled. The CRS given serves only one that has none."""
+    features = open_features(
+        job.inputs[name], job.context.transformContext(), (*columns, *INVENTORY_COLUMNS), job.text("ENCODING")
+    )
+    has_crs = features.is_spatial and features.crs.isValid()
+    features.settle_geometry(QgsCoordinateReferenceSystem() if has_crs else job.crs("CRS"), "--crs")
+    return features
+
+
+def open_placed(job: Job, name: str, crs_name: str) -> Features:
+    """Return an input with its geometry settled. Its own CRS parameter overrules the layer's."""
+    features = open_features(
+        job.inputs[name], job.context.transformContext(), INVENTORY_COLUMNS, job.text("ENCODING")
+    )
+    features.settle_geometry(job.crs(crs_name), flag_of(crs_name))
+    return features
+
+
 def chosen_fields(
     job: Job, assets: Features, library: Library, roles: Sequence[str] = ROLES
 ) -> dict[str, str]:
@@ -258,7 +277,7 @@ def open_library(job: Job) -> Library:
 def open_mapping(job: Job) -> ClassMapping:
     mapping: ClassMapping = {}
     if "MAPPING" in job.inputs:
-        table = open_table(job.inputs["MAPPING"], MAPPING_COLUMNS, job.text("ENCODING"))
+        table = job.table("MAPPING", MAPPING_COLUMNS)
         job.notes.extend(table.notes)
         mapping.update(mapping_from_table(table))
     given = job.value("MAPPING_ROWS") or []

@@ -23,6 +23,7 @@ from ...core.feedback import Note, Notes
 from ...core.formats.files import replacing
 from ...core.formats.numbers import parse_number
 from ...core.formats.table import Table
+from ...core.names import listed
 from ..about import now, versions
 from ..layers.inputs import Input, capture, file_of, open_table, source_of, static_value
 from ..layers.output import Dresser, FileTarget
@@ -273,3 +274,10 @@ class Job:
             "versions": versions(),
             "created": now(),
         }
+
+
+def refuse_unused(job: Job, names: tuple[str, ...], reason: str) -> None:
+    """A flag that changed nothing would mislead."""
+    unused = [flag_of(name) for name in names if job.value(name) is not None]
+    if unused:
+        raise InputError(f"{reason} Leave out {listed(unused)}.")

@@ -15,8 +15,9 @@ from ..layers.features import Features
 from ..layers.sensor_inputs import excluded_areas, expression_filter, read_points
 from ..layers.stations import station_id_field
 from .ensemble import open_ensemble
+from .inventory import open_layer
 from .job import Job
-from .sensing import method_of, open_layer
+from .sensing import method_of
 
 # A spacing below this was probably meant in kilometres.
 _DOUBTFUL_SPACING_M = 10

@@ -18,10 +18,9 @@ from ...core.updating.states import WITHDRAWN
 from ..layers.features import Features
 from ..layers.sensor_inputs import read_points
 from ..layers.stations import station_id_field
-from .job import Job
+from .inventory import open_layer
+from .job import Job, refuse_unused
 from .record_readings import open_reading_layer
-from .sensing import open_layer
-from .source import refuse_unused
 
 EVENT_NAMES = ("event", "event_id")
 _SPELLINGS = {

@@ -20,9 +20,9 @@ from ..layers.features import Features, TableFeatures
 from ..layers.inputs import source_of
 from ..layers.sensor_inputs import read_points
 from ..layers.stations import station_id_field
+from .inventory import open_layer
 from .job import Job
 from .records import HORIZONTAL, direction_of
-from .sensing import open_layer
 
 
 def is_readings_file(path: Path) -> bool:

@@ -28,8 +28,8 @@ from ..printing.press import Background, Press
 from ..printing.rankings import Ranking, sensor_plan, to_inspect
 from ..printing.snapshot import Snapshot
 from ..translation import tr
+from .inventory import open_layer
 from .job import Job
-from .sensing import open_layer
 from .summarize import total_lines, write_summary
 from .summarizing import summarise
 

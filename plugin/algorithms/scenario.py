@@ -16,19 +16,17 @@ from qgis.core import (
 from ...core.errors import InputError
 from ...core.feedback import progress_between
 from ...core.formats.shakemap_json import JSON_SUFFIXES, is_rupture_file, is_station_list, read_station_list
-from ...core.roles import INVENTORY_COLUMNS
 from ...core.shaking.columns import ColumnChoices
 from ...core.shaking.coverage import Extent
 from ...core.shaking.field import GEOMETRIC_MEAN, LARGER, LARGER_OVER_GEOMETRIC_MEAN
 from ...core.shaking.ground_motion import MODEL_NAMES, REGIONS, ground_motion_model
 from ...core.shaking.stations import Stations
-from ..layers.inputs import open_features
 from ..layers.stations import stations_from_layer
 from ..translation import tr
 from . import parameters as declare
 from .base import Algorithm
 from .ground import read_vs30, vs30_parameters
-from .inventory import encoding_parameter
+from .inventory import encoding_parameter, open_placed
 from .job import Job
 from .source import read_source, source_parameters
 
@@ -175,8 +173,7 @@ def _stations(job: Job) -> Stations | None:
         return None
     if isinstance(source, Path) and source.suffix.lower() in JSON_SUFFIXES:
         return read_station_list(source)
-    features = open_features(source, job.context.transformContext(), INVENTORY_COLUMNS, job.text("ENCODING"))
-    features.settle_geometry(job.crs("STATIONS_CRS"), "--stations-crs")
+    features = open_placed(job, "STATIONS", "STATIONS_CRS")
     stations = stations_from_layer(
         features, ColumnChoices(job.text("IM_FIELD"), "", job.text("IMT"), job.texts("UNIT"))
     )

@@ -4,13 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qgis.core import QgsCoordinateReferenceSystem
-
-from ...core.roles import INVENTORY_COLUMNS
 from ...core.sensors.options import ESTIMATORS, MOST_MODES, POSTERIOR, RESPONSE, SHAKING, Method
 from ...core.shaking.points import DEFAULT_MAX_DISTANCE_KM
-from ..layers.features import Features
-from ..layers.inputs import open_features
 from ..translation import tr
 from . import parameters as declare
 from .ensemble import ensemble_parameters
@@ -93,13 +88,3 @@ def method_of(job: Job) -> Method:
         job.whole_number("MODES"),
         job.number("SPATIAL_SHARE"),
     )
-
-
-def open_layer(job: Job, name: str, columns: tuple[str, ...] = ()) -> Features:
-    """Return an input with its geometry settled. The CRS given serves only one that has none."""
-    features = open_features(
-        job.inputs[name], job.context.transformContext(), (*columns, *INVENTORY_COLUMNS), job.text("ENCODING")
-    )
-    has_crs = features.is_spatial and features.crs.isValid()
-    features.settle_geometry(QgsCoordinateReferenceSystem() if has_crs else job.crs("CRS"), "--crs")
-    return features

@@ -36,16 +36,15 @@ from ...core.simulation.record_campaign import RecordCampaign
 from ...core.simulation.running import Simulation, duration_text, run_here
 from ...core.simulation.stock import Stock, StockBuilder
 from ..layers.features import Features
-from ..layers.inputs import open_table
 from ..packages import require_package
 from ..translation import tr
 from . import inventory
 from . import parameters as declare
 from .base import Algorithm
 from .ground import read_vs30, vs30_parameters
-from .job import Job
+from .job import Job, refuse_unused
 from .records import open_records
-from .source import SHAPE_PARAMETERS, SOURCES, read_source, refuse_unused, source_parameters
+from .source import SHAPE_PARAMETERS, SOURCES, read_source, source_parameters
 
 _ROLES = ("id", "class", "storeys", "year", "level")
 _MOST_MAGNITUDES = 1000
@@ -206,9 +205,8 @@ class Simulate(Algorithm):
 
 def _stock(job: Job, assets: Features, progress: Progress) -> tuple[Stock, str]:
     """Return the buildings, and the field of their ids."""
-    table = job.inputs.get("MODELS")
     models = (
-        models_from_table(open_table(table, MODEL_COLUMNS, job.text("ENCODING"))) if table else hazus_models()
+        models_from_table(job.table("MODELS", MODEL_COLUMNS)) if "MODELS" in job.inputs else hazus_models()
     )
     job.notes.extend(models.notes)
     matcher = inventory.open_matcher(job, models.library)

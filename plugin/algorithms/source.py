@@ -12,16 +12,14 @@ from qgis.core import QgsGeometry, QgsProcessingParameterPoint, QgsWkbTypes
 
 from ...core.errors import InputError
 from ...core.formats.shakemap_json import JSON_SUFFIXES, read_rupture
-from ...core.names import listed
-from ...core.roles import INVENTORY_COLUMNS
 from ...core.shaking.rupture import Rupture, parse_bearing
 from ..layers.faults import rupture_from_layer, trace_of
-from ..layers.inputs import open_features
 from ..layers.locations import wgs84
 from ..layers.places import lines_of
 from ..translation import tr
 from . import parameters as declare
-from .job import Job, flag_of
+from .inventory import open_placed
+from .job import Job, flag_of, refuse_unused
 
 SOURCES = ("RUPTURE", "EPICENTER", "TRACE")
 SHAPE_PARAMETERS = ("DIP", "DIP_DIRECTION", "DEPTH", "TOP_DEPTH", "STRIKE")
@@ -101,20 +99,10 @@ def read_source(job: Job, **stated: float | None) -> Rupture:
     elif source is None:
         rupture = _from_text(job)
     else:
-        features = open_features(
-            source, job.context.transformContext(), INVENTORY_COLUMNS, job.text("ENCODING")
-        )
-        features.settle_geometry(job.crs("RUPTURE_CRS"), "--rupture-crs")
+        features = open_placed(job, "RUPTURE", "RUPTURE_CRS")
         rupture = rupture_from_layer(features, {**_trace_properties(job), **whole})
         job.notes.extend(features.notes)
     return replace(rupture, **whole)
-
-
-def refuse_unused(job: Job, names: tuple[str, ...], reason: str) -> None:
-    """A flag that changed nothing would mislead."""
-    unused = [flag_of(name) for name in names if job.value(name) is not None]
-    if unused:
-        raise InputError(f"{reason} Leave out {listed(unused)}.")
 
 
 def _with_shape(job: Job, rupture: Rupture) -> Rupture:

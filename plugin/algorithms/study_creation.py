@@ -30,8 +30,7 @@ from ..layers.results import ResultLayout
 from . import inventory as inputs
 from .ensemble import open_ensemble
 from .fit_fragility import thresholds_of
-from .job import Job
-from .source import refuse_unused
+from .job import Job, refuse_unused
 from .studies import STUDY_ROLES
 
 

@@ -23,8 +23,8 @@ from ..layers.zoning import Zones, field_zones, hexagon_zones, polygon_zones
 from ..translation import tr
 from . import parameters as declare
 from .exposure import chosen_state, exposure_parameters, open_consequences, open_result, result_parameter
+from .inventory import open_layer
 from .job import Job, flag_of
-from .sensing import open_layer
 
 _KINDS = {"BRIDGES": BRIDGES, "LEVEES": LEVEES}
 _MOST_ZONE_DRAWS = 10_000_000

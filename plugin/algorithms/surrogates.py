@@ -31,8 +31,8 @@ from ..translation import tr
 from . import inventory
 from . import parameters as declare
 from .base import Algorithm
+from .inventory import open_layer
 from .job import Job
-from .sensing import open_layer
 
 OUTSIDE_FIELD = ResultField("outside", int, "Outside the training range")
 
