@@ -24,6 +24,7 @@ from .import_table import ImportTable
 from .levee_curves import DeriveLeveeCurves
 from .match_classes import MatchClasses
 from .place_sensors import PlaceSensors
+from .predict_surrogate import PredictSurrogate
 from .reconstruct import Reconstruct
 from .records import MeasureRecords
 from .report import Report
@@ -31,7 +32,7 @@ from .scenario import MapScenario
 from .simulate import Simulate
 from .studies import CreateStudy, ListEvents, RankInspections, RemoveEvent, Update
 from .summarize import Summarize
-from .surrogates import PredictSurrogate, TrainSurrogate
+from .train_surrogate import TrainSurrogate
 
 GROUPS: dict[str, Sequence[type[Algorithm]]] = {
     "Damage and its reports": (Assess, AddConsequences, Summarize, Report),
