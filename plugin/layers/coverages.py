@@ -14,7 +14,7 @@ from ...core.names import counted
 from ...core.shaking.coverage import Coverage
 from ...core.shaking.points import PointCoverage
 from .features import Features
-from .locations import geometry_of, transform_between, wgs84
+from .locations import geometry_of
 from .zones import PolygonCoverage
 
 
@@ -53,10 +53,7 @@ def layer_coverage(
     columns = {name: column[is_placed] for name, column in zip(names, values)}
     if not is_points:
         return PolygonCoverage(
-            [polygon for polygon, kept in zip(polygons, is_placed) if kept],
-            columns,
-            transform_between(wgs84(), features.crs, features.context, features.name),
-            transform_between(features.crs, wgs84(), features.context, features.name),
+            [polygon for polygon, kept in zip(polygons, is_placed) if kept], columns, features
         )
     points = PointCoverage(lon[is_placed], lat[is_placed], columns, max_distance_km)
     if points.duplicate_count:

@@ -18,7 +18,7 @@ from ...core.sensors.site_list import Points
 from ...core.shaking.coverage import Sites
 from .batch import Batch
 from .features import Features
-from .locations import geometry_of, transform_between, wgs84
+from .locations import geometry_of
 from .writers import as_features
 from .zones import PolygonCoverage
 
@@ -115,10 +115,5 @@ def excluded_areas(features: Features, progress: Progress = no_progress) -> Call
         features.notes.warn(
             f"{features.name}: {counted(others, 'shape')} with no area, which exclude nothing."
         )
-    coverage = PolygonCoverage(
-        parts,
-        {"any": np.ones(len(parts))},
-        transform_between(wgs84(), features.crs, features.context, features.name),
-        transform_between(features.crs, wgs84(), features.context, features.name),
-    )
+    coverage = PolygonCoverage(parts, {"any": np.ones(len(parts))}, features)
     return lambda lon, lat: coverage.locate(Sites(lon, lat)).inside

@@ -1,4 +1,4 @@
-"""Polygons that each hold one set of shaking values."""
+"""Finding the polygon that each site lies in: of shaking, of Vs30, of a summary's zone or of an exclusion."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from qgis.core import (
-    QgsCoordinateTransform,
     QgsGeometry,
     QgsGeometryEngine,
     QgsPoint,
@@ -16,7 +15,8 @@ from qgis.core import (
 
 from ...core.arrays import Floats, Ints
 from ...core.shaking.coverage import Extent, Located, RowLookup, Sites
-from .locations import transform_points
+from .features import Features
+from .locations import transform_between, transform_points, wgs84
 
 
 class PolygonCoverage:
@@ -28,13 +28,11 @@ class PolygonCoverage:
     method = "the polygon at each place, the highest where several meet"
 
     def __init__(
-        self,
-        polygons: Sequence[QgsGeometry],
-        columns: Mapping[str, Floats],
-        inward: QgsCoordinateTransform,
-        outward: QgsCoordinateTransform,
+        self, polygons: Sequence[QgsGeometry], columns: Mapping[str, Floats], layer: Features
     ) -> None:
-        """`inward` leads from WGS 84 to the polygons' CRS, and `outward` back."""
+        """The polygons are in the CRS of `layer`."""
+        inward = transform_between(wgs84(), layer.crs, layer.context, layer.name)
+        outward = transform_between(layer.crs, wgs84(), layer.context, layer.name)
         self._columns, self._inward = columns, inward
         self._rows = np.lexsort([-values for values in reversed(list(columns.values()))])
         self._polygons = [polygons[row] for row in self._rows]

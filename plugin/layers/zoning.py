@@ -19,7 +19,7 @@ from ...core.names import counted, find_name, listed, require_name
 from ...core.roles import suggest_fields
 from ...core.shaking.coverage import Sites
 from .features import Features
-from .locations import geometry_of, transform_between, wgs84
+from .locations import geometry_of, wgs84
 from .zones import PolygonCoverage
 
 POLYGONS, FIELD, HEXAGONS = "polygons", "field", "hexagons"
@@ -94,9 +94,7 @@ def polygon_zones(
         notes.warn(f"These zones have no area, and so hold nothing: {listed(shapeless)}.")
     if _overlap(shapes) > _NOTABLE_OVERLAP:
         notes.warn(f"Zones of {layer.name} overlap. An asset in several counts once, in the first.")
-    ends = (wgs84(), layer.crs)
-    inward, outward = (transform_between(*each, layer.context, layer.name) for each in (ends, ends[::-1]))
-    coverage = PolygonCoverage(shapes, {"rank": -np.arange(len(shapes), dtype=float)}, inward, outward)
+    coverage = PolygonCoverage(shapes, {"rank": -np.arange(len(shapes), dtype=float)}, layer)
     members = [_located(coverage, each, len(shapes), progress) for each in results]
     if (members[0] == len(shapes)).all():
         raise InputError(
