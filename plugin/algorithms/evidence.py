@@ -24,8 +24,8 @@ from ..layers.shaking import own_columns
 from ..layers.study_assets import StudyAssets
 from .inventory import open_layer
 from .job import Job, refuse_unused
-from .readings import EVENT_NAMES, from_station_list, from_table, id_field_of, with_places
-from .record_readings import open_reading_layer
+from .readings import from_station_list, from_table, id_field_of, with_places
+from .record_readings import EVENT_NAMES, open_reading_layer
 from .shaking import has_shaking, read_shaking
 
 _STATE_NAMES = ("damage_state", "state", "ds", "damage_grade", "grade", "damage", "tag", "placard")

@@ -20,9 +20,8 @@ from ..layers.sensor_inputs import read_points
 from ..layers.stations import station_id_field
 from .inventory import open_layer
 from .job import Job, refuse_unused
-from .record_readings import open_reading_layer
+from .record_readings import EVENT_NAMES, open_reading_layer
 
-EVENT_NAMES = ("event", "event_id")
 _SPELLINGS = {
     "event": EVENT_NAMES,
     "unit": ("unit",),

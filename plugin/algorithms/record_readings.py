@@ -24,6 +24,8 @@ from .inventory import open_layer
 from .job import Job
 from .records import HORIZONTAL, direction_of
 
+EVENT_NAMES = ("event", "event_id")
+
 
 def is_readings_file(path: Path) -> bool:
     return is_record_path(path) or is_station_list(path)
@@ -91,7 +93,7 @@ def _listed(
 ) -> Iterator[Component]:
     """Read a table that names each sensor's files, relative to itself. Its ids and places overrule theirs."""
     names = features.fields.names()
-    event = find_name(names, ("event", "event_id"))
+    event = find_name(names, EVENT_NAMES)
     id_field = station_id_field([name for name in names if name != column], (job.text("ID_FIELD") or "id",))
     table = read_points(features, id_field, texts=[column, *filter(None, [event])])
     for row, (sensor, lon, lat) in enumerate(

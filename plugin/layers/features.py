@@ -27,7 +27,7 @@ from ...core.names import find_name, label_of, listed
 from ...core.roles import coordinate_fields, suggest_fields, wkt_field
 from ..compat import make_field
 from .batch import Batch
-from .locations import Locator, geometry_of, point_wkbs, wgs84, wkb_of
+from .locations import Locator, geometry_of, multipart_wkb, point_wkbs, wgs84
 
 
 class Features(ABC):
@@ -159,7 +159,9 @@ class Features(ABC):
             batch.wkbs = point_wkbs(x, y, batch.places.status == Status.OK)
             return
         if self._wkt:
-            batch.wkbs = [_multipart_wkb(text) for text in batch.columns[self._wkt]]
+            batch.wkbs = [
+                multipart_wkb(QgsGeometry.fromWkt(str(text or ""))) for text in batch.columns[self._wkt]
+            ]
         batch.found_places = locator.of_wkbs(batch.wkbs)
 
     def _unpacked(self, batch: Batch, names: tuple[str, str]) -> tuple[Floats, Floats]:
@@ -220,9 +222,3 @@ def _is_filled(batch: Batch, names: tuple[str, str], is_doubtful: Flags) -> Flag
             label_of(batch.columns[name][row]).casefold() not in MISSING_WORDS for name in names
         )
     return is_filled
-
-
-def _multipart_wkb(text: Any) -> bytes | None:
-    geometry = QgsGeometry.fromWkt(str(text or ""))
-    geometry.convertToMultiType()
-    return wkb_of(geometry)

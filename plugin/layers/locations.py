@@ -90,6 +90,11 @@ def wkb_of(geometry: QgsGeometry) -> bytes | None:
     return None if geometry.isEmpty() else geometry.asWkb().data()
 
 
+def multipart_wkb(geometry: QgsGeometry) -> bytes | None:
+    geometry.convertToMultiType()
+    return wkb_of(geometry)
+
+
 def _point_coordinates(wkbs: Sequence[bytes | None]) -> Floats | None:
     """Return x and y, shape (2, n), if every geometry is a 2D point or absent."""
     present = [wkb for wkb in wkbs if wkb is not None]

@@ -16,7 +16,7 @@ from ...core.shaking.points import EARTH_RADIUS_KM, unit_vectors
 from ..compat import make_field
 from .batch import Batch
 from .features import Features
-from .locations import geometry_of, transform_between, transform_points, wgs84, wkb_of
+from .locations import geometry_of, multipart_wkb, transform_between, transform_points, wgs84
 
 SEGMENT_FIELDS = {"segment": int, "from_m": float, "to_m": float}
 _MOST_SEGMENTS = 2_000_000
@@ -67,7 +67,7 @@ class Segments(Features):
                 self._done = (batch.first_row + row) / max(self._lines.count, batch.first_row + len(batch))
                 self._progress(self._done)
                 own = list(self._pieces(wkb, _MOST_SEGMENTS - total)) or [
-                    (wkb and _multipart(geometry_of(wkb)), None, None, None)
+                    (wkb and multipart_wkb(geometry_of(wkb)), None, None, None)
                 ]
                 total, owners, pieces = total + len(own), owners + [row] * len(own), pieces + own
                 if len(pieces) >= _BATCH_ROWS or row == len(batch) - 1:
@@ -114,10 +114,5 @@ class Segments(Features):
             metres = (start + cuts).round(1).tolist()
             for index in range(count):
                 shape = QgsGeometry(part.curveSubstring(along[index], along[index + 1]))
-                yield _multipart(shape), number + index + 1, metres[index], metres[index + 1]
+                yield multipart_wkb(shape), number + index + 1, metres[index], metres[index + 1]
             number, start = number + count, start + ground[-1]
-
-
-def _multipart(geometry: QgsGeometry) -> bytes | None:
-    geometry.convertToMultiType()
-    return wkb_of(geometry)

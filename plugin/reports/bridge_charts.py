@@ -82,15 +82,7 @@ def draw_curves(
         axes.xaxis.set_major_locator(MaxNLocator(5))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         if chosen:
-            axes.legend(
-                fontsize=FONT_POINTS - 1,
-                frameon=False,
-                labelcolor=ink,
-                loc="center left",
-                bbox_to_anchor=(1, 0.5),
-                handlelength=1,
-                borderaxespad=0.1,
-            )
+            _legend_beside(axes, ink)
         dress(
             axes,
             title,
@@ -152,15 +144,7 @@ def draw_states(axes: Axes, model: BridgeModel, states: Floats, order: Ints, tit
     axes.set_xlim(0, 1)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.xaxis.set_major_locator(MaxNLocator(2))
-    axes.legend(
-        fontsize=FONT_POINTS - 1,
-        frameon=False,
-        labelcolor=ink,
-        loc="center left",
-        bbox_to_anchor=(1, 0.5),
-        handlelength=1,
-        borderaxespad=0.1,
-    )
+    _legend_beside(axes, ink)
     dress(axes, title, _left_out(order), ink)
 
 
@@ -248,6 +232,18 @@ def _head(figure: Figure, model: BridgeModel, nature: str, shaking: str = "") ->
 
 def _shaking(model: BridgeModel, median: float, sigma: float) -> str:
     return f"{model.measure} {median:.3g} {working_unit(model.measure)}" + (f", σ {sigma:g}" if sigma else "")
+
+
+def _legend_beside(axes: Axes, ink: str) -> None:
+    axes.legend(
+        fontsize=FONT_POINTS - 1,
+        frameon=False,
+        labelcolor=ink,
+        loc="center left",
+        bbox_to_anchor=(1, 0.5),
+        handlelength=1,
+        borderaxespad=0.1,
+    )
 
 
 def _name_rows(axes: Axes, model: BridgeModel, shown: Ints) -> None:

@@ -18,9 +18,8 @@ from ...core.fragility.exceedance import curve_values, mixture_values
 from ...core.record import DamageRecord
 from ...core.shaking.measures import shifted, working_unit
 from ..translation import tr
+from .style import FONT_POINTS
 from .text import literal, percent
-
-_FONT_POINTS = 8
 
 
 def feature_figure(
@@ -51,7 +50,7 @@ def feature_figure(
     )
     for axes in figure.axes:
         axes.set_facecolor("none")
-        axes.tick_params(colors=ink, labelsize=_FONT_POINTS, length=2)
+        axes.tick_params(colors=ink, labelsize=FONT_POINTS, length=2)
         for side, spine in axes.spines.items():
             spine.set(color=ink, visible=side == "left" or (side == "bottom" and axes is not figure.axes[-1]))
     return figure
@@ -82,8 +81,8 @@ def _draw_curves(
     axes.xaxis.set_major_locator(MaxNLocator(5))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     here = tr("dashed: here; band: ±σ") if sigma else tr("dashed: here")
-    axes.set_xlabel(f"{measure} ({working_unit(measure)})   {here}", color=ink, fontsize=_FONT_POINTS)
-    axes.set_title(tr("Chance of each state or worse"), color=ink, fontsize=_FONT_POINTS, loc="left")
+    axes.set_xlabel(f"{measure} ({working_unit(measure)})   {here}", color=ink, fontsize=FONT_POINTS)
+    axes.set_title(tr("Chance of each state or worse"), color=ink, fontsize=FONT_POINTS, loc="left")
 
 
 def _halfway(curve: TabulatedCurve) -> float:
@@ -130,7 +129,7 @@ def _draw_learnt(
                 linewidth=1.5,
                 path_effects=[withStroke(linewidth=2.2, foreground=ink, alpha=0.5)],
             )
-    axes.set_title(title, color=ink, fontsize=_FONT_POINTS, loc="left")
+    axes.set_title(title, color=ink, fontsize=FONT_POINTS, loc="left")
 
 
 def _draw_states(
@@ -139,10 +138,8 @@ def _draw_states(
     rows = range(len(names))
     axes.barh(rows, probabilities, color=colors, edgecolor=ink, linewidth=0.5)
     for row, probability in zip(rows, probabilities):
-        axes.text(
-            probability + 0.02, row, percent(probability), va="center", color=ink, fontsize=_FONT_POINTS
-        )
+        axes.text(probability + 0.02, row, percent(probability), va="center", color=ink, fontsize=FONT_POINTS)
     axes.set_yticks(rows)
     axes.set_yticklabels([literal(name) for name in names])
     axes.set(xlim=(0, 1.25), xticks=[], ylim=(len(names) - 0.4, -0.6))
-    axes.set_title(tr("Chance of each state here"), color=ink, fontsize=_FONT_POINTS, loc="left")
+    axes.set_title(tr("Chance of each state here"), color=ink, fontsize=FONT_POINTS, loc="left")

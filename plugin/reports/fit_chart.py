@@ -17,10 +17,10 @@ from ...core.fitting.observations import Runs, observed_shares
 from ...core.shaking.measures import working_unit
 from ..layers.renderers import ramp_colors
 from ..translation import tr
+from .style import FONT_POINTS
 from .text import literal
 
 _MOST_GROUPS = 6
-_FONT_POINTS = 8
 
 
 def fit_figure(curves: FittedCurves) -> Figure:
@@ -43,15 +43,15 @@ def fit_figure(curves: FittedCurves) -> Figure:
         kind = f" ({evidence.classes[group]})" if evidence.id_field and evidence.classes else ""
         name = textwrap.shorten(fits.names[group] + kind, 60, placeholder="…")
         panels[0].set_title(
-            literal(f"{name}, n = {fits.points[group]:,.0f}"), loc="left", fontsize=_FONT_POINTS + 1
+            literal(f"{name}, n = {fits.points[group]:,.0f}"), loc="left", fontsize=FONT_POINTS + 1
         )
         for axes in panels:
-            axes.set_xlabel(shaking, fontsize=_FONT_POINTS)
-            axes.tick_params(labelsize=_FONT_POINTS)
+            axes.set_xlabel(shaking, fontsize=FONT_POINTS)
+            axes.tick_params(labelsize=FONT_POINTS)
             axes.spines["top"].set_visible(False)
             axes.spines["right"].set_visible(False)
     figure.suptitle(
-        literal(_title(curves, len(groups), round(13 * figure.get_figwidth()))), fontsize=_FONT_POINTS + 1
+        literal(_title(curves, len(groups), round(13 * figure.get_figwidth()))), fontsize=FONT_POINTS + 1
     )
     return figure
 
@@ -92,7 +92,7 @@ def _draw_cloud(axes: Axes, runs: Runs, fits: Fits, group: int, colors: Sequence
             markersize=4,
             label=tr("collapsed"),
         )
-        axes.legend(fontsize=_FONT_POINTS - 1, loc="lower right")
+        axes.legend(fontsize=FONT_POINTS - 1, loc="lower right")
     im = np.array([fits.lowest[group], fits.highest[group]])
     intercept, slope, sigma = (fits.details[name][group] for name in ("intercept", "slope", "sigma"))
     for deviation, style in ((0, "-"), (sigma, ":"), (-sigma, ":")):
@@ -100,7 +100,7 @@ def _draw_cloud(axes: Axes, runs: Runs, fits: Fits, group: int, colors: Sequence
     for threshold, color in zip(thresholds, colors):
         axes.axhline(threshold, color=color, linewidth=1, linestyle="--")
     axes.set(xscale="log", yscale="log")
-    axes.set_ylabel(tr("Response, with its median ±σ"), fontsize=_FONT_POINTS)
+    axes.set_ylabel(tr("Response, with its median ±σ"), fontsize=FONT_POINTS)
     for axis, (low, high) in ((axes.xaxis, axes.get_xlim()), (axes.yaxis, axes.get_ylim())):
         axis.set_major_locator(
             LogLocator(subs=(1,) if high > 300 * low else (1, 3) if high > 30 * low else (1, 2, 5))
@@ -128,9 +128,9 @@ def _draw_curves(axes: Axes, curves: FittedCurves, group: int, colors: Sequence[
         axes.axvspan(start, end, color="#eeeeee", zorder=0, linewidth=0)
     axes.set(xlim=(0, reach), ylim=(0, 1.01))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    axes.set_ylabel(tr("Chance of each state or worse"), fontsize=_FONT_POINTS)
+    axes.set_ylabel(tr("Chance of each state or worse"), fontsize=FONT_POINTS)
     axes.legend(
-        fontsize=_FONT_POINTS - 1,
+        fontsize=FONT_POINTS - 1,
         loc="upper center",
         bbox_to_anchor=(0.45, -0.17),
         ncol=2,
