@@ -88,7 +88,7 @@ def sink(label: str, help_text: str) -> Parameter:
 
 
 def further_sink(name: str, label: str, help_text: str, *, by_default: bool = False) -> Parameter:
-    """One that is made only if asked for."""
+    """One that can be left out. Only with `by_default` does a dialog propose it."""
     parameter = QgsProcessingParameterFeatureSink(name, label, optional=True, createByDefault=by_default)
     return explained(parameter, help_text)
 

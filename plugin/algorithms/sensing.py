@@ -1,4 +1,4 @@
-"""The parameters that `place-sensors` and `reconstruct` share."""
+"""The parameters that `place-sensors` and `reconstruct` share. `update` takes the noise too."""
 
 from __future__ import annotations
 

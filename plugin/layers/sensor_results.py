@@ -1,4 +1,4 @@
-"""The layers of sensors, of their remaining uncertainty, and of a reconstruction."""
+"""Layers of points, such as sensors, ranks and reconstructions: their rows, styles and place on the map."""
 
 from __future__ import annotations
 
