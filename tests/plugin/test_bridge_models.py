@@ -126,7 +126,10 @@ def test_the_network_answers_for_any_node(tables, tmp_path):
 
 
 def test_without_pgmpy_the_safe_command_is_named(tables, monkeypatch):
-    monkeypatch.setattr(packages.importlib.util, "find_spec", lambda name: None)
+    find = packages.importlib.util.find_spec
+    monkeypatch.setattr(
+        packages.importlib.util, "find_spec", lambda name: None if name == "pgmpy" else find(name)
+    )
     message = refusal("bridge-curves", **tables, im="0.3", engine="pgmpy")
     assert f"numpy=={np.__version__}" in message
     assert ("--no-deps pgmpy==0.1.23" in message) == np.__version__.startswith("1.")

@@ -95,7 +95,10 @@ def test_predictions_keep_the_table_and_flag_what_they_should(isolator_model, tm
 
 
 def test_without_scikit_learn_its_command_is_named(isolator_model, tmp_path, monkeypatch):
-    monkeypatch.setattr(packages.importlib.util, "find_spec", lambda name: None)
+    find = packages.importlib.util.find_spec
+    monkeypatch.setattr(
+        packages.importlib.util, "find_spec", lambda name: None if name == "sklearn" else find(name)
+    )
     message = refusal(
         "predict-surrogate", model=isolator_model, table=write(tmp_path / "t.csv", "a,b", "1,2")
     )
