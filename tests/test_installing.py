@@ -53,7 +53,7 @@ def test_an_installed_copy_runs_the_main_job_outside_the_checkout(repository, tm
     write_grid(tmp_path / "grid.xml")
     for arguments in (
         "assess --assets a.csv --shaking grid.xml --output d.gpkg",
-        "report --damage d.gpkg --pages sheet --table t.csv --output r.pdf",
+        "report --damage d.gpkg --pages sheet --spreadsheet t.csv --output r.pdf",
     ):
         call(tmp_path / "venv/bin/shakewise", *arguments.split(), cwd=tmp_path)
     assert float(read_csv(tmp_path / "t.csv")[0]["cost"]) > 0

@@ -245,6 +245,11 @@ class Tally:
     def _note_curves(self, notes: Notes) -> None:
         library, curves = self._matcher.library, self.curves
         notes.say(f"Curves: {len(curves):,} of {library.name}.")
+        if library.nature == "simulated":
+            notes.warn(
+                "Curves from ShakeWise's own simulator give less severe damage than Hazus's. Use them to "
+                "screen and compare buildings, not to judge one."
+            )
         if any(match.used_year for match in self.used):
             notes.say(f"Design level from the year (--code-years): {self._matcher.rules}.")
         remarks: Counter[str] = Counter()

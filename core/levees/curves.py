@@ -54,6 +54,8 @@ def record_inputs(table: Table, emulator: Emulator) -> Floats:
     direction = table.find("direction")
     directions = table.text(direction) if direction else [""] * len(table)
     is_kept = np.array([each.casefold() != "vertical" for each in directions], bool)
+    if "borehole" in map(str.casefold, directions):
+        table.notes.warn(f"{table.name} has records from boreholes, which are taken as on outcropping rock.")
     if not is_kept.all():
         table.notes.say(f"The vertical components of {table.name} are left out.")
 

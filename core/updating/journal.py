@@ -14,6 +14,9 @@ from ..names import counted, event_key, listed, nearest_names
 Key = TypeVar("Key")
 Entry = TypeVar("Entry")
 
+# Fewer can move a whole city by chance.
+FEW_INSPECTIONS = 30
+
 
 class Reading(NamedTuple):
     """A value in its measure's working unit, with the σ of its logarithm, `distance_km` from a building."""

@@ -17,7 +17,7 @@ from ..fragility.tally import note_totals
 from ..names import counted, listed
 from ..sensors.blocks import some_of
 from .inspections import InspectionModel
-from .journal import Event
+from .journal import FEW_INSPECTIONS, Event
 from .learned_curves import LearnedCurves
 from .learning import SensorLearner, library_damage
 from .priors import SimulatedPrior, Study
@@ -25,7 +25,7 @@ from .remaining_doubt import fitted_correlation
 from .shakings import EventShakings
 from .stored_shaking import StoredShaking
 
-_FEW_INSPECTIONS, _LARGE_CHANGE = 30, 0.25
+_LARGE_CHANGE = 0.25
 _SEEN = ResultField("seen", str, "Seen on inspection")
 _CORRELATED_SAMPLE = 700
 _SHARED = ResultField("ds_shared", float, "Share of its doubt that other buildings have too")
@@ -104,7 +104,7 @@ def outcome_of(
         sample = some_of(len(modelled), _CORRELATED_SAMPLE)
         correlation = fitted_correlation(model.covariance(sample), prior.sites.places[assessed][sample])
         later = damage.mean_state[modelled].mean()
-        if len(inspected) < _FEW_INSPECTIONS and abs(later - earlier) > _LARGE_CHANGE:
+        if len(inspected) < FEW_INSPECTIONS and abs(later - earlier) > _LARGE_CHANGE:
             notes.warn(
                 f"On only {counted(len(inspected), 'inspection')}, the city's mean damage state goes from "
                 f"{earlier:.2f} to {later:.2f}. Inspect more, across the city, before relying on its totals."

@@ -252,7 +252,7 @@ class _OfIsolators(Assessor):
             self._outputs.write(self._model, nature)
         job.tell()
         counts = {"ASSESSED": assessed, "NOT_ASSESSED": sum(statuses.values())}
-        return {"OUTPUT": output.result, **counts, "REPORT": job.report, **self.results()}
+        return {"OUTPUT": output.result, **counts, **self.results()}
 
     def natures(self) -> list[str]:
         nature = self._model.surrogate.nature

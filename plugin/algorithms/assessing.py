@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
+from qgis.core import QgsProcessingOutputNumber
 
 from ...core.damage import ResultField, result_fields
 from ...core.errors import InputError
@@ -86,7 +86,6 @@ class Assessing(Algorithm):
         super().initAlgorithm(configuration)
         self.addOutput(QgsProcessingOutputNumber("ASSESSED", tr("Features assessed")))
         self.addOutput(QgsProcessingOutputNumber("NOT_ASSESSED", tr("Features not assessed")))
-        self.addOutput(QgsProcessingOutputString("REPORT", tr("What the result rests on")))
 
     def execute(self, job: Job) -> dict[str, Any]:
         output, assessor = job.output("OUTPUT"), self.assessor(job)
@@ -137,7 +136,6 @@ class Assessing(Algorithm):
             "OUTPUT": output.result,
             "ASSESSED": tally.assessed,
             "NOT_ASSESSED": tally.total - tally.assessed,
-            "REPORT": job.report,
             **assessor.results(),
         }
 

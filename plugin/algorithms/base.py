@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingOutputString,
     QgsProcessingParameterDefinition,
 )
 from qgis.PyQt.QtGui import QIcon
@@ -56,6 +57,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def initAlgorithm(self, configuration: Any = None) -> None:
         for parameter in self.parameters():
             self.addParameter(parameter)
+        self.addOutput(QgsProcessingOutputString("REPORT", tr("What the result rests on")))
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
@@ -94,7 +96,7 @@ class Algorithm(QgsProcessingAlgorithm):
             if self._job is None:
                 raise InputError(self._refusal)
             self._job.start(context, feedback or QgsProcessingFeedback())
-            return self.execute(self._job)
+            return {**self.execute(self._job), "REPORT": self._job.report}
         except InputError as error:
             problem = str(error)
         except ModuleNotFoundError as error:

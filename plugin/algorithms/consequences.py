@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessingOutputString
 
 from ...core.arrays import nullable
 from ...core.consequences.headlines import amount_text
@@ -42,10 +41,6 @@ class AddConsequences(Algorithm):
         yield result_parameter()
         yield from exposure_parameters()
         yield declare.sink(tr("Consequences"), tr("The result, with the new fields."))
-
-    def initAlgorithm(self, configuration: Any = None) -> None:
-        super().initAlgorithm(configuration)
-        self.addOutput(QgsProcessingOutputString("REPORT", tr("What the result rests on")))
 
     def execute(self, job: Job) -> dict[str, Any]:
         job.output("OUTPUT")
@@ -85,4 +80,4 @@ class AddConsequences(Algorithm):
                 record, fields=fields, consequences=model, notes=[*record.notes[:kept], *job.notes]
             )
         job.tell()
-        return {"OUTPUT": output.result, "REPORT": job.report}
+        return {"OUTPUT": output.result}

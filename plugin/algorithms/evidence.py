@@ -136,7 +136,8 @@ def _inspections(job: Job, study: Study) -> Inspections:
     table = read_points(features, id_field, texts=list(filter(None, (state, event, nature, status))))
     job.notes.extend(features.notes)
     job.notes.say(
-        f"{features.name}: the state is '{state}', and buildings go by {id_field or 'their place'}."
+        f"{features.name}: the state is in the column '{state}', and buildings go by "
+        f"{id_field or 'their place'}."
     )
     blank = np.full(len(table.points), "", object)
     marks = table.texts.get(status or "", blank)

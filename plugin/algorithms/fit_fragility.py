@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
+from qgis.core import QgsProcessingOutputNumber
 
 from ...core.errors import InputError
 from ...core.feedback import Progress, progress_between
@@ -127,7 +127,7 @@ class FitFragility(Algorithm):
         )
         yield declare.sink(tr("Curves"), tr("A .csv or a .gpkg."))
         yield declare.picture_output(
-            "PLOT",
+            "CHART",
             tr("Plot"),
             tr("A .png, .pdf or .svg. By default, NAME_plot.png beside the curves."),
         )
@@ -139,14 +139,13 @@ class FitFragility(Algorithm):
         super().initAlgorithm(configuration)
         self.addOutput(QgsProcessingOutputNumber("FITTED", tr("Classes or buildings with every curve")))
         self.addOutput(QgsProcessingOutputNumber("NOT_FITTED", tr("Classes or buildings without")))
-        self.addOutput(QgsProcessingOutputString("REPORT", tr("What the result rests on")))
 
     def execute(self, job: Job) -> dict[str, Any]:
         # Imported here, so that the other commands start without matplotlib.
         from ..reports.fit_chart import fit_figure
 
         output, nrml = job.output("OUTPUT"), job.file_output("NRML", (".xml",))
-        plot = job.picture_output("PLOT", beside=output)
+        plot = job.picture_output("CHART", beside=output)
         curves = fit_fragility(
             _evidence(job, progress_between(job.progress, 0, 0.3)),
             job.text("METHOD"),
@@ -168,10 +167,9 @@ class FitFragility(Algorithm):
         fitted = int(curves.fits.is_ok.all(axis=1).sum())
         return {
             "OUTPUT": output.result,
-            **{name: str(path) for name, path in (("PLOT", plot), ("NRML", nrml)) if path},
+            **{name: str(path) for name, path in (("CHART", plot), ("NRML", nrml)) if path},
             "FITTED": fitted,
             "NOT_FITTED": len(curves.fits.names) - fitted,
-            "REPORT": job.report,
         }
 
 

@@ -88,4 +88,4 @@ def rank_inspections(job: Job) -> dict[str, Any]:
         for batch in point_batches(fields, inventory.lon[rows], inventory.lat[rows], columns):
             writer.write(batch)
     job.tell()
-    return {"OUTPUT": output.result, "EVENTS": "\n".join(each.name for each in events), "REPORT": job.report}
+    return {"OUTPUT": output.result, "EVENTS": "\n".join(each.name for each in events)}

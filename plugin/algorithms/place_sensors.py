@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString, QgsProcessingParameterExpression
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterExpression
 
 from ...core.feedback import progress_between
 from ...core.sensors.options import CRITERIA, MOST_SENSORS, SEARCHES, SPLITS, Options
@@ -119,7 +119,6 @@ class PlaceSensors(Algorithm):
         self.addOutput(QgsProcessingOutputNumber("SENSORS", tr("Sensors placed")))
         self.addOutput(QgsProcessingOutputNumber("ERROR", tr("Held-out error")))
         self.addOutput(QgsProcessingOutputNumber("RANDOM_ERROR", tr("Median error of random layouts")))
-        self.addOutput(QgsProcessingOutputString("REPORT", tr("What the result rests on")))
 
     def execute(self, job: Job) -> dict[str, Any]:
         # Imported here, so that the other commands start without scipy's solvers and matplotlib.

@@ -69,7 +69,6 @@ class PlanOutputs:
             "SENSORS": len(plan.sensors),
             "ERROR": plan.error,
             "RANDOM_ERROR": None if math.isnan(baseline.median) else baseline.median,
-            "REPORT": job.report,
         }
 
     def _write_sensors(self, snapshots: Snapshots, plan: Plan) -> None:

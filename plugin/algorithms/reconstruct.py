@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
+from qgis.core import QgsProcessingOutputNumber
 
 from ..translation import tr
 from . import parameters as declare
@@ -73,9 +73,8 @@ class Reconstruct(Algorithm):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         super().initAlgorithm(configuration)
-        self.addOutput(QgsProcessingOutputNumber("EVENTS", tr("Events reconstructed")))
+        self.addOutput(QgsProcessingOutputNumber("EVENT_COUNT", tr("Events reconstructed")))
         self.addOutput(QgsProcessingOutputNumber("OUTSIDE", tr("Events outside what the ensemble covers")))
-        self.addOutput(QgsProcessingOutputString("REPORT", tr("What the result rests on")))
 
     def execute(self, job: Job) -> dict[str, Any]:
         # Imported here, so that the other commands start without scipy's solvers.

@@ -77,7 +77,7 @@ def write_reconstruction(job: Job) -> dict[str, Any]:
         title = f"{snapshots.measure} reconstructed from {source} [{snapshots.nature} ensemble]"
         metadata = mark_as_scenario(job.metadata(title, nature))
     job.tell()
-    return {"OUTPUT": output.result, "EVENTS": len(scales), "OUTSIDE": outside, "REPORT": job.report}
+    return {"OUTPUT": output.result, "EVENT_COUNT": len(scales), "OUTSIDE": outside}
 
 
 def _fields(*, has_events: bool) -> Fields:

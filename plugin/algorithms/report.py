@@ -16,7 +16,7 @@ from ..translation import tr
 from . import parameters as declare
 from .base import Algorithm
 from .job import Job
-from .summarize import table_parameter
+from .summarize import spreadsheet_parameter
 from .summarizing import summary_parameters
 
 SHOWN = (EXCEEDANCE, LIKELIEST, MEAN, DOUBT, SHARES)
@@ -46,7 +46,7 @@ class Report(Algorithm):
         )
         yield declare.features("SENSORS", tr("Sensors"), tr("A plan of place-sensors."), optional=True)
         yield declare.features(
-            "INSPECT",
+            "TO_INSPECT",
             tr("Buildings to inspect"),
             tr("A list of rank-inspections. By default, those of highest expected damage."),
             optional=True,
@@ -110,13 +110,12 @@ class Report(Algorithm):
             tr("A .pdf; or a .png or .svg for each page."),
             "PDF (*.pdf);;PNG (*.png);;SVG (*.svg)",
         )
-        yield table_parameter()
+        yield spreadsheet_parameter()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         super().initAlgorithm(configuration)
         self.addOutput(QgsProcessingOutputNumber("PAGE_COUNT", tr("Pages")))
         self.addOutput(QgsProcessingOutputString("LAYOUT", tr("The layout's name")))
-        self.addOutput(QgsProcessingOutputString("REPORT", tr("What the report rests on")))
 
     def execute(self, job: Job) -> dict[str, Any]:
         from .reporting import print_report

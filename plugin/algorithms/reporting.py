@@ -45,7 +45,7 @@ def print_report(job: Job) -> dict[str, Any]:
     is_kept, home = job.is_set("KEEP_LAYOUT"), job.home_project or project_file
     for each in (layers, project_file) if is_kept else ():
         job.checked(each)
-    table = job.output("TABLE") if job.value("TABLE") is not None else None
+    table = job.output("SPREADSHEET") if job.value("SPREADSHEET") is not None else None
     look, parts = _look(job), _parts(job)
     if job.is_set("BACKGROUND") and job.home_project is None and "BACKGROUND_PROJECT" not in job.inputs:
         raise InputError(
@@ -66,7 +66,9 @@ def print_report(job: Job) -> dict[str, Any]:
             )
             files = [*map(job.checked, page_paths(path, count)), *[layers] * is_kept]
             results = (
-                {"TABLE": write_summary(job, summary, job.output("TABLE"), with_total=True)} if table else {}
+                {"SPREADSHEET": write_summary(job, summary, job.output("SPREADSHEET"), with_total=True)}
+                if table
+                else {}
             )
             for file in reversed(files):
                 staged.with_name(file.name).replace(file)
@@ -93,7 +95,6 @@ def print_report(job: Job) -> dict[str, Any]:
         "OUTPUT": str(path),
         "PAGE_COUNT": count,
         "LAYOUT": "".join(names),
-        "REPORT": job.report,
     }
 
 
@@ -153,7 +154,7 @@ def _rankings(job: Job, summary: Summary, parts: list[str]) -> dict[str, Ranking
     if "SENSORS" in job.inputs and SENSORS in parts:
         rankings[SENSORS] = sensor_plan(open_layer(job, "SENSORS"))
     if INSPECT in parts and not main.kind:
-        given = open_layer(job, "INSPECT") if "INSPECT" in job.inputs else None
+        given = open_layer(job, "TO_INSPECT") if "TO_INSPECT" in job.inputs else None
         if ranking := to_inspect(
             main, () if summary.zones.kind == HEXAGONS else summary.zones.names, given, job.notes
         ):

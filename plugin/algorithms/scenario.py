@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsProcessingOutputString,
     QgsProcessingParameterExtent,
     QgsProcessingParameterRasterDestination,
 )
@@ -128,10 +127,6 @@ class MapScenario(Algorithm):
             tr("A .tif, which opens styled."),
         )
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
-        super().initAlgorithm(configuration)
-        self.addOutput(QgsProcessingOutputString("REPORT", tr("What the result rests on")))
-
     def execute(self, job: Job) -> dict[str, Any]:
         # Imported here, so that the other commands start without scipy's linear algebra.
         from ...core.shaking.scenario import Scenario
@@ -164,7 +159,7 @@ class MapScenario(Algorithm):
         )
         job.tell()
         job.load_on_completion("OUTPUT", str(path), scenario_dresser(shaking))
-        return {"OUTPUT": str(path), "REPORT": job.report}
+        return {"OUTPUT": str(path)}
 
 
 def _stations(job: Job) -> Stations | None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
+from qgis.core import QgsProcessingOutputNumber
 
 from ...core.errors import CancelledError, InputError
 from ...core.feedback import Progress, progress_between
@@ -161,7 +161,6 @@ class Simulate(Algorithm):
         self.addOutput(QgsProcessingOutputNumber("BUILDINGS", tr("Buildings simulated")))
         self.addOutput(QgsProcessingOutputNumber("SCENARIOS", tr("Scenarios")))
         self.addOutput(QgsProcessingOutputNumber("SECONDS", tr("Time taken or estimated")))
-        self.addOutput(QgsProcessingOutputString("REPORT", tr("What the result rests on")))
 
     def execute(self, job: Job) -> dict[str, Any]:
         path = job.file_output("OUTPUT", ENSEMBLE_SUFFIXES)
@@ -189,7 +188,7 @@ class Simulate(Algorithm):
                 f"On this computer, {counted(len(simulation.remaining), 'scenario')} would take "
                 f"{duration_text(seconds)}."
             )
-            return {**results, "SECONDS": seconds, "REPORT": job.report}
+            return {**results, "SECONDS": seconds}
 
         start = time.perf_counter()
         ensemble = _run(job, simulation, path)
@@ -200,7 +199,7 @@ class Simulate(Algorithm):
         write_ensemble(ensemble, path, progress_between(job.progress, 0.98, 1))
         Checkpoints.beside(path).remove()
         job.tell(ensemble.summary())
-        return {**results, "OUTPUT": str(path), "SECONDS": time.perf_counter() - start, "REPORT": job.report}
+        return {**results, "OUTPUT": str(path), "SECONDS": time.perf_counter() - start}
 
 
 def _stock(job: Job, assets: Features, progress: Progress) -> tuple[Stock, str]:
@@ -271,6 +270,8 @@ def _record_campaign(job: Job, stock: Stock) -> Campaign:
         "Records (--records) are applied as they are.",
     )
     records = list(open_records(job, lambda _: job.check_cancelled()))
+    if buried := [each.label for each in records if each.is_buried]:
+        job.notes.warn(f"These are from boreholes, and are applied as if at the surface: {listed(buried)}.")
     if any(not each.is_vertical for each in records) and (
         vertical := [r.label for r in records if r.is_vertical]
     ):

@@ -81,7 +81,6 @@ class _OfStudy(Algorithm):
         )
         super().initAlgorithm(configuration)
         self.addOutput(QgsProcessingOutputString("EVENTS", tr("The study's events, one a line")))
-        self.addOutput(QgsProcessingOutputString("REPORT", tr("What the result rests on")))
 
 
 class Update(_OfStudy):
@@ -193,7 +192,7 @@ class RemoveEvent(_OfStudy):
             job.notes.extend(file.commit())
         job.notes.say(f"Removed {summary_of(event)}")
         job.tell()
-        return {"EVENTS": "\n".join(names), "REPORT": job.report}
+        return {"EVENTS": "\n".join(names)}
 
 
 class ListEvents(_OfStudy):
@@ -230,7 +229,6 @@ class ListEvents(_OfStudy):
             "STATES": "\n".join(states),
             "TAGS": StateWords(states, (), events).tags_text().replace(", ", "\n"),
             "MEASURE": f"{measure} ({working_unit(measure)})" if measure else "",
-            "REPORT": job.report,
         }
 
 

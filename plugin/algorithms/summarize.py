@@ -20,9 +20,11 @@ from .summarizing import summarise, summary_parameters
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".ods")
 
 
-def table_parameter() -> declare.Parameter:
+def spreadsheet_parameter() -> declare.Parameter:
     return declare.further_sink(
-        "TABLE", tr("Table"), tr("A .csv or .xlsx of the zones, with a last row for the whole city.")
+        "SPREADSHEET",
+        tr("Spreadsheet"),
+        tr("A .csv or .xlsx of the zones, with a last row for the whole city."),
     )
 
 
@@ -42,26 +44,25 @@ class Summarize(Algorithm):
     def parameters(self) -> Iterator[declare.Parameter]:
         yield from summary_parameters()
         yield declare.sink(tr("Summary"), tr("A styled layer of the zones, or a .csv or .xlsx."))
-        yield table_parameter()
+        yield spreadsheet_parameter()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         super().initAlgorithm(configuration)
         self.addOutput(QgsProcessingOutputString("TOTALS", tr("The whole city's figures")))
-        self.addOutput(QgsProcessingOutputString("REPORT", tr("What the summary rests on")))
 
     def execute(self, job: Job) -> dict[str, Any]:
-        job.wanted_outputs("TABLE")
+        job.wanted_outputs("SPREADSHEET")
         summary = summarise(job, job.progress)
         totals = total_lines(summary)
         for line in totals:
             job.notes.say(line)
         # Checked again, now that the consequence tables' files are known.
         results = {
-            name: write_summary(job, summary, output, with_total=name == "TABLE")
-            for name, output in job.wanted_outputs("TABLE").items()
+            name: write_summary(job, summary, output, with_total=name == "SPREADSHEET")
+            for name, output in job.wanted_outputs("SPREADSHEET").items()
         }
         job.tell()
-        return {**results, "TOTALS": tr("\n".join(totals)), "REPORT": job.report}
+        return {**results, "TOTALS": tr("\n".join(totals))}
 
 
 def total_lines(summary: Summary) -> list[str]:

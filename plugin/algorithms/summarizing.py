@@ -74,7 +74,7 @@ def summary_parameters() -> Iterator[declare.Parameter]:
                 maxValue=1000,
             ),
             declare.number(
-                "REALISATIONS",
+                "DRAWS",
                 tr("Realisations"),
                 tr("100 to 20,000."),
                 Sampling().count,
@@ -112,11 +112,11 @@ def summarise(job: Job, progress: Progress, *, keep_shapes: bool = False) -> Sum
     zones = _zones(
         job, readers[MAIN].texts.get("zone"), list(assets.values()), progress_between(progress, 0.25, 0.3)
     )
-    sampling = Sampling(job.whole_number("REALISATIONS") or Sampling().count, job.whole_number("SEED") or 0)
+    sampling = Sampling(job.whole_number("DRAWS") or Sampling().count, job.whole_number("SEED") or 0)
     if sampling.count * len(zones.names) > _MOST_ZONE_DRAWS:
         raise InputError(
             f"{len(zones.names):,} zones allow {_MOST_ZONE_DRAWS // len(zones.names):,} realisations. Ask "
-            "for fewer (--realisations)."
+            "for fewer (--draws)."
         )
 
     results, ends = (

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
+from qgis.core import QgsProcessingOutputNumber
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
@@ -111,7 +111,6 @@ class TrainSurrogate(Algorithm):
             ("ACCURACY", tr("Accuracy")),
         ):
             self.addOutput(QgsProcessingOutputNumber(name, label))
-        self.addOutput(QgsProcessingOutputString("REPORT", tr("What the surrogate rests on")))
 
     def execute(self, job: Job) -> dict[str, Any]:
         path = job.main_file((".npz",))
@@ -144,7 +143,7 @@ class TrainSurrogate(Algorithm):
         with replacing(page) as staged:
             staged.write_text(text, encoding="utf-8")
             write_surrogate(surrogate, path)
-        results = {"OUTPUT": str(path), "PAGE": str(page), "REPORT": job.report}
+        results = {"OUTPUT": str(path), "PAGE": str(page)}
         if following is not None:
             rows = np.column_stack([training.suggested, training.doubts]).tolist()
             kinds = dict.fromkeys(

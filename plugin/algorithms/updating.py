@@ -76,7 +76,7 @@ def update(job: Job) -> dict[str, Any]:
             commit()
         else:
             _write(job, output, assets, outcome, record, commit)
-    results = {"EVENTS": "\n".join(each.name for each in events), "MAPPED": shown.name, "REPORT": job.report}
+    results = {"EVENTS": "\n".join(each.name for each in events), "MAPPED": shown.name}
     return {**results, "OUTPUT": output.result} if output else results
 
 

@@ -55,7 +55,7 @@ class PlaceOnWorkbench(PlaceSensors):
             )
 
             job.tell()
-            return {"REPORT": job.report}
+            return {}
         if lost:
             raise InputError(
                 f"The limits or the ensemble bar {counted(lost, 'pinned sensor')}, in grey. Unpin them."

@@ -118,8 +118,14 @@ class BuildingPanel(QWidget):
         layer = self._live_layer()
         if layer is not None and self._record is not None and layer.selectedFeatureCount() == 1:
             feature, field = layer.selectedFeatures()[0], self._record.fields.get("id")
+            # Without ids, buildings go by their order, and a GeoPackage's keys can have gaps.
+            name = (
+                plain(feature[field])
+                if field
+                else sum(each <= feature.id() for each in layer.allFeatureIds())
+            )
             self.tagged.emit(
                 self._record.shaking["event"],
-                id_of(plain(feature[field]) if field else feature.id()),
+                id_of(name),
                 self.state.currentData(),
             )

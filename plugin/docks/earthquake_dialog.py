@@ -214,7 +214,7 @@ class EarthquakeDialog(QDialog):
         self._start("scenario", parameters, ("scenario", ".tif"), tr("Mapping…"), self._take_scenario)
 
     def _take_scenario(self, results: dict[str, Any]) -> None:
-        # Imported here, so that the plugin loads without scipy's linear algebra.
+        # Imported here, so that QGIS starts sooner.
         from ..layers.scenario import add_scenario
 
         self.shakingMade.emit(add_scenario(QgsProject.instance(), results["OUTPUT"]))
@@ -263,7 +263,7 @@ class EarthquakeDialog(QDialog):
         self.outcome.setPlainText(tr("Saved as {}").format(ensemble))
 
         def take_curves(results: dict[str, Any]) -> None:
-            self._plot = results["PLOT"]
+            self._plot = results["CHART"]
             layer = self._buildings.layer()
             summary = tr("{:,} of {:,} buildings have curves.").format(
                 results["FITTED"], simulated["BUILDINGS"]

@@ -27,7 +27,7 @@ class GroundPanel(QGroupBox):
         self.value.setToolTip(tr("For the layer's gaps, or everywhere if there is no layer"))
         rows = Rows(self)
         rows.add((tr("Layer"), self.layer_box))
-        rows.add((tr("Field/band"), self.field), (tr("Elsewhere"), self.value))
+        rows.add((tr("Field/band"), self.field), (tr("One value"), self.value))
 
     def widgets(self) -> dict[str, QWidget]:
         return {"layer": self.layer_box, "field": self.field, "value": self.value}
@@ -43,7 +43,7 @@ class GroundPanel(QGroupBox):
 class ScenarioPanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.magnitude = text_box(tr("the fault's own"))
+        self.magnitude = text_box(tr("such as 6.5; a fault has its own"))
         self.rake = option_box(
             [
                 ("", tr("the fault's own")),
@@ -99,12 +99,14 @@ class SimulationPanel(QWidget):
         self.capacity_beta.setText(_CAPACITY_BETA)
         self.capacity_beta.setToolTip(tr("The uncertainty of the drift at which each damage state begins"))
         self.models = file_box(tr("Built-in Hazus"), tr("Tables (*.csv *.txt *.xlsx *.ods);;All files (*)"))
+        self.magnitudes.setToolTip(tr("A list with commas, or first:last:step"))
+        self.capacity_beta.setToolTip(tr("How much real buildings scatter about their model; 0.4 is Hazus's"))
         self.scheduler = text_box(tr("none: this computer"))
         rows = Rows(self)
-        rows.add((tr("Magnitudes"), self.magnitudes), (tr("Phases"), self.phases))
+        rows.add((tr("Magnitudes"), self.magnitudes), (tr("Of each"), self.phases))
         rows.add((tr("Capacity β"), self.capacity_beta), (tr("Seed"), self.seed))
         rows.add((tr("Building models"), self.models))
-        rows.add((tr("Dask scheduler"), self.scheduler))
+        rows.add((tr("Dask cluster"), self.scheduler))
 
     def widgets(self) -> dict[str, QWidget]:
         """The scheduler is not kept: a colleague's project must not send the city's buildings anywhere."""

@@ -9,7 +9,15 @@ from typing import Any
 
 from qgis.core import QgsFeature, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
-from qgis.PyQt.QtWidgets import QCheckBox, QHeaderView, QPushButton, QTableWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import (
+    QCheckBox,
+    QHeaderView,
+    QPushButton,
+    QTableWidget,
+    QTableWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ...core.formats.arrivals import Arrivals
 from ..algorithms.studies import INFORMATION, RISK
@@ -80,6 +88,7 @@ class TypingPanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.table, self.add_button = QTableWidget(_TYPED_ROWS, 3), QPushButton()
+        self._offered: set[str] = set()
         self.table.setHorizontalHeaderLabels([tr("Building id"), tr("Shaking"), tr("Drift (ratio)")])
         self.table.horizontalHeaderItem(1).setToolTip(tr("The study's measure, in g; or for PGV in cm/s"))
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
@@ -93,6 +102,13 @@ class TypingPanel(QWidget):
             lambda row, _: self.table.setRowCount(max(self.table.rowCount(), row + 2))
         )
 
+    def offer_sensors(self, ids: Sequence[str]) -> None:
+        """Fill in the ids, unless the user has begun."""
+        if not any(any(self._texts(row)) for row in range(self.table.rowCount())):
+            self._offered = set(ids)
+            for row, name in enumerate(ids):
+                self.table.setItem(row, 0, QTableWidgetItem(name))
+
     def name_measure(self, text: str) -> None:
         self.table.horizontalHeaderItem(1).setText(text or tr("Shaking"))
 
@@ -100,6 +116,7 @@ class TypingPanel(QWidget):
         # Takes in a cell that is still being edited.
         self.table.setCurrentCell(-1, -1)
         rows = [texts for texts in map(self._texts, range(self.table.rowCount())) if any(texts)]
+        rows = [texts for texts in rows if any(texts[1:]) or texts[0] not in self._offered]
         return {"READINGS": text_layer(tr("The typed readings"), ("id", "im", "edp"), rows)} if rows else {}
 
     def clear(self, added: dict[str, Any]) -> None:

@@ -8,7 +8,7 @@ from qgis.core import QgsFeature
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ...core.bridges.hazus import with_own_curve
-from ...core.damage import Status, explain
+from ...core.damage import Status, all_states, explain
 from ...core.names import label_of
 from ...core.record import BRIDGES, ISOLATORS, LEVEES, DamageRecord
 from ...core.shaking.measures import working_unit
@@ -62,7 +62,8 @@ class FeatureView(QWidget):
         if selected_count > 1:
             heading += " – " + tr("first of {:,} selected").format(selected_count)
         if values.get("seen"):
-            heading += " – " + tr("seen: {}").format(values["seen"])
+            names = {str(number): name for number, name in enumerate(all_states(record.states))}
+            heading += " – " + tr("seen: {}").format(names.get(values["seen"], values["seen"]))
         needed = ["imt", "im", "im_sigma", "frag_id", *(f"p_ds{k}" for k in range(len(record.states) + 1))]
         if values.get("status") not in (Status.OK, None):
             self.show_message(tr("Not assessed: it has {}.").format(explain(values["status"])), heading)

@@ -184,7 +184,7 @@ class LayoutPanel(QWidget):
         view = self.view.currentData()
         if self.workbench is None or self.appraisal is None or view == NOTHING:
             return None
-        # Imported here, so that the plugin loads without scipy.
+        # Imported here, so that QGIS starts sooner.
         from ..reports.site_maps import comparison_maps, mode_map, uncertainty_map
 
         planner = self.workbench.planner

@@ -27,7 +27,9 @@ from ...core.record import DamageRecord
 from ..algorithms.report import SHOWN
 from ..layers.provenance import is_damage_layer, record_of
 from ..layers.renderers import EXCEEDANCE, DamageStyle, style_of
+from ..layers.results import show_alone
 from ..layers.styles import Choices, styles_for
+from ..reports.text import without_flags
 from ..translation import tr
 from .choices import ProjectChoices
 from .comparison_dialog import ComparisonDialog
@@ -59,6 +61,7 @@ class MapDock(QgsDockWidget):
         self._lay_out()
 
         self.results.currentIndexChanged.connect(self._take_choice)
+        self.results.activated.connect(self._bring_forward)
         self.mode.currentIndexChanged.connect(self._take_mode)
         self.state.currentIndexChanged.connect(self._restyle)
         self.pick_button.clicked.connect(self._start_selecting)
@@ -138,9 +141,12 @@ class MapDock(QgsDockWidget):
         chosen = self.results.currentData()
         self.results.blockSignals(True)
         self.results.clear()
-        for layer in QgsProject.instance().mapLayers().values():
-            if is_damage_layer(layer):
-                self.results.addItem(layer.name(), layer.id())
+        project = QgsProject.instance()
+        ranks = {name: rank for rank, name in enumerate(project.layerTreeRoot().findLayerIds())}
+        for layer in sorted(
+            filter(is_damage_layer, project.mapLayers().values()), key=lambda each: ranks.get(each.id(), -1)
+        ):
+            self.results.addItem(layer.name(), layer.id())
         self.results.setCurrentIndex(max(self.results.findData(chosen), 0))
         self.results.blockSignals(False)
         for box in self.report.lifelines.values():
@@ -152,6 +158,13 @@ class MapDock(QgsDockWidget):
         if layer is not self._layer:
             self._follow(layer)
             self._show_layer()
+
+    def _bring_forward(self, *_details: object) -> None:
+        """The map shows what the user chose, and a click on it selects from that."""
+        if self._layer is not None and self._record is not None:
+            show_alone(QgsProject.instance(), self._layer, self._record.kind)
+            self._iface.setActiveLayer(self._layer)
+            self.unfold_legend()
 
     def _follow(self, layer: QgsVectorLayer | None) -> None:
         if self._layer is not None and not sip.isdeleted(self._layer):
@@ -195,7 +208,7 @@ class MapDock(QgsDockWidget):
         notes = self._record.notes if self._record else []
         warnings = [f"⚠ {tr(note.text)}" for note in notes if note.is_warning]
         self.sources.setPlainText(
-            "\n\n".join([*warnings, *(tr(note.text) for note in notes if not note.is_warning)])
+            without_flags("\n\n".join([*warnings, *(tr(note.text) for note in notes if not note.is_warning)]))
         )
         self.tabs.setTabText(1, tr("Warnings ({})").format(len(warnings)) if warnings else tr("Sources"))
 
@@ -291,4 +304,6 @@ class MapDock(QgsDockWidget):
         elif ids := self._layer.selectedFeatureIds():
             self.feature.show_feature(self._record, self._layer.getFeature(min(ids)), len(ids))
         else:
-            self.feature.show_message(tr("Select a feature of the result to see its curves and its shaking."))
+            totals = [tr(note.text) for note in self._record.notes if note.text.startswith("Expected ")]
+            hint = tr("Select a feature of the result to see its curves and its shaking.")
+            self.feature.show_message("\n\n".join([hint, *totals]))

@@ -43,6 +43,8 @@ class Chart(QLabel):
 
     def show_message(self, text: str) -> None:
         self._figure_of = None
+        # Setting a blank text would leave a picture standing.
+        self.clear()
         self.setText(text)
 
     def eventFilter(self, watched: QWidget, event: QEvent) -> bool:

@@ -153,7 +153,7 @@ class ReportPanel(QWidget):
             "PAPER": self.paper.currentData(),
             "BEFORE": self.before.currentData() if self.before.currentLayer() is not layer else None,
             "SENSORS": self.sensors.currentData(),
-            "INSPECT": self.inspect.currentData(),
+            "TO_INSPECT": self.inspect.currentData(),
             "LOGO": self.logo.filePath(),
             "TEMPLATE": self.template.filePath(),
             "BACKGROUND": self.with_background.isChecked(),

@@ -58,12 +58,12 @@ class ReportRuns(QWidget):
     def summarize(self, parameters: dict[str, Any]) -> None:
         def add(results: dict[str, Any]) -> None:
             add_on_top(QgsProject.instance(), results["OUTPUT"])
-            self._announce(results["TABLE"], results["TOTALS"])
+            self._announce(results["SPREADSHEET"], results["TOTALS"])
 
         self._start(
             "summarize",
             parameters,
-            {"OUTPUT": ("summary", ".gpkg"), "TABLE": ("summary_table", ".xlsx")},
+            {"OUTPUT": ("summary", ".gpkg"), "SPREADSHEET": ("summary_table", ".xlsx")},
             add,
         )
 

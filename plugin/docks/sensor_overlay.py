@@ -93,7 +93,7 @@ class SensorOverlay(QgsMapCanvasItem):
                 _paint_marker(painter, middle, marker, index + 1)
 
     def _paint_dots(self, painter: QPainter, sites: tuple[Floats, Floats], shown: SiteMap) -> None:
-        # Imported here, so that the plugin loads without scipy.
+        # Imported here, so that QGIS starts sooner.
         from ..reports.site_maps import dot_image, dot_owners, typical_gap
 
         settings = self._canvas.mapSettings()

@@ -200,7 +200,7 @@ class SensorsDock(QgsDockWidget):
         )
         if not is_wanted or self.preparer.is_busy or self.runner.is_busy:
             return
-        # Imported here, so that the plugin loads without scipy.
+        # Imported here, so that QGIS starts sooner.
         from ..algorithms.workbench import Handover, PlaceOnWorkbench
 
         handover, count = Handover(self.plan.draft.marks, places=False), self.plan.count.text().strip()
@@ -265,7 +265,7 @@ class SensorsDock(QgsDockWidget):
                 QgsProject.instance(), results["OUTPUT"], self._saved[1] if self._saved else ""
             )
             self.plan.view.setCurrentIndex(self.plan.view.findData(NOTHING))
-            is_shaking = parameters["MEASURE"] == SHAKING and results["EVENTS"] == 1
+            is_shaking = parameters["MEASURE"] == SHAKING and results["EVENT_COUNT"] == 1
             if is_shaking:
                 self.shakingMade.emit(layer)
             self._report(self.runner, results, first=tr("It is now the Assets dock's shaking.") * is_shaking)

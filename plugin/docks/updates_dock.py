@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import Qgis, QgsProject, QgsReferencedRectangle
+from qgis.core import Qgis, QgsProject, QgsReferencedRectangle, QgsVectorLayer
 from qgis.gui import QgisInterface, QgsDockWidget
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import (
@@ -93,6 +93,7 @@ class UpdatesDock(QgsDockWidget):
         self.watch.arrived.connect(self._take_arrival)
         self.ranking.run_button.clicked.connect(self._rank)
         self.tabs.currentChanged.connect(self._update)
+        self.tabs.currentChanged.connect(lambda: self.typing.offer_sensors(_newest_sensors()))
         self.event_name.editTextChanged.connect(self._update)
         self.cancel_button.clicked.connect(self.runner.cancel)
         self.runner.progressChanged.connect(lambda percent: self.progress.setValue(round(percent)))
@@ -332,3 +333,11 @@ class UpdatesDock(QgsDockWidget):
         self.timeline.show_events(self.timeline.events, self.timeline.mapped or self.timeline.current)
         if not self._opened:
             self.timeline.show_map(None)
+
+
+def _newest_sensors() -> list[str]:
+    """Return the ids of the topmost plan of sensors in the project."""
+    for layer in QgsProject.instance().layerTreeRoot().layerOrder():
+        if isinstance(layer, QgsVectorLayer) and {"id", "rank", "gain"} <= set(layer.fields().names()):
+            return [str(feature["id"]) for feature in layer.getFeatures()]
+    return []

@@ -42,7 +42,11 @@ class LayerFeatures(Features):
         self.name, self.source = layer.name(), layer.publicSource()
         self.crs, self.wkb_type = layer.crs(), layer.wkbType()
         # Few formats hold lists and objects, so these become JSON text.
-        self._nested = [field.name() for field in layer.fields() if type_id(field) in NESTED_TYPE_IDS]
+        self._nested = [
+            field.name()
+            for field in layer.fields()
+            if type_id(field) in NESTED_TYPE_IDS or field.typeName() == "JSON"
+        ]
         self.fields = QgsFields()
         for field in layer.fields():
             self.fields.append(make_field(field.name(), str) if field.name() in self._nested else field)

@@ -18,7 +18,7 @@ from ..compat import make_field
 from ..translation import tr
 from .batch import Batch
 from .features import Features
-from .provenance import damage_metadata, hide_scenarios, is_damage_layer, record_of
+from .provenance import damage_metadata, hide_scenarios, is_damage_layer, record_of, results_among
 from .styles import styles_for
 from .writers import Schema
 
@@ -102,6 +102,17 @@ def add_result(project: QgsProject, source: str) -> QgsVectorLayer:
     project.addMapLayer(layer, False)
     tree.insertLayer(0, layer).setExpanded(False)
     return layer
+
+
+def show_alone(project: QgsProject, layer: QgsVectorLayer, kind: str) -> None:
+    """Show a result, and hide the others of its kind of asset."""
+    for other, record in results_among(project.mapLayers().values()):
+        if record.kind == kind and (node := project.layerTreeRoot().findLayer(other)) is not None:
+            node.setExpanded(other is layer)
+            if other is layer:
+                node.setItemVisibilityCheckedParentRecursive(True)
+            else:
+                node.setItemVisibilityChecked(False)
 
 
 def _assets_of(layer: QgsVectorLayer) -> str | None:

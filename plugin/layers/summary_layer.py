@@ -12,7 +12,8 @@ from qgis.PyQt.QtGui import QColor
 from ...core.consequences.headlines import amount_text
 from ...core.consequences.table import NOT_ASSESSED, OUTSIDE, TOTAL, Summed, summary_columns
 from ...core.damage import ResultField
-from ...core.names import unused_name
+from ...core.names import counted, unused_name
+from ...core.updating.journal import FEW_INSPECTIONS
 from ..translation import tr
 from .batch import Batch
 from .locations import wkb_of
@@ -46,6 +47,12 @@ class Summary:
     def cautions(self) -> list[str]:
         """What no reader of the figures may miss."""
         main, found = self.main, []
+        if (
+            0
+            < (seen := main.assets.record.inputs.get("evidence", {}).get("inspections", 0))
+            < FEW_INSPECTIONS
+        ):
+            found.append(f"Every figure leans on only {counted(seen, 'inspection')}, and can be far off.")
         for name, result in self.results.items():
             assets, counts = result.assets, [amount_text(each.sums.assessed[-1]) for each in (result, main)]
             if name == BEFORE:

@@ -100,7 +100,7 @@ def to_inspect(
         if unknown := [name for name in wanted if name not in row_of]:
             raise InputError(
                 f"{assets.name} has no building {listed(unknown)} of {given.name}. Give a list of its own "
-                "ids (--inspect)."
+                "ids (--to-inspect)."
             )
         order = np.array([row_of[name] for name in wanted])
         lead = tr("In the order of {}.").format(given.name)
@@ -115,7 +115,7 @@ def to_inspect(
         [
             str(rank),
             ids[row],
-            names[result.zone[row]] if zone_names else assets.texts("class")[row],
+            names[result.zone[row]] if zone_names else assets.texts("class")[row] or "–",
             f"{assets.lat[row]:.5f}, {assets.lon[row]:.5f}",
             f"{assets.exceedance[row].sum():.2f}",
         ]

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 
 from ...core.damage import explain
 from ...core.feedback import Note, Notes
 from ...core.names import listed
 from ..layers.summary_layer import BEFORE, Summary
+from ..reports.text import without_flags
 from ..translation import tr
 
-# What a reader of paper cannot use.
-_FLAGS = re.compile(r" \(--[^()]*\)")
 _SAID_ELSEWHERE = (
     "Not assessed:",
     "Assessed ",
@@ -22,7 +20,6 @@ _SAID_ELSEWHERE = (
     "This result rests on",
     "These figures rest",
     "These consequences rest",
-    "Fields of",
 )
 
 
@@ -65,7 +62,7 @@ def sources_of(summary: Summary, notes: Notes) -> dict[str, list[str]]:
         tr("Assumptions"): [note.text for note in said if not note.is_warning],
     }
     return {
-        heading: [_FLAGS.sub("", tr(text)) for text in texts] for heading, texts in sections.items() if texts
+        heading: [without_flags(tr(text)) for text in texts] for heading, texts in sections.items() if texts
     }
 
 

@@ -1,7 +1,8 @@
-"""Text for charts: users' own, and probabilities."""
+"""Text for charts and paper: users' own, and probabilities."""
 
 from __future__ import annotations
 
+import re
 import textwrap
 
 
@@ -19,3 +20,8 @@ def percent(probability: float) -> str:
     if 0 < probability < 0.001:
         return "<0.1%"
     return ">99.9%" if 0.999 < probability < 1 else f"{probability:.1%}"
+
+
+def without_flags(text: str) -> str:
+    """Drop the remedies in brackets that only a command line can use."""
+    return re.sub(r" \(--[^()]*\)", "", text)

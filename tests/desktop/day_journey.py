@@ -96,6 +96,14 @@ def summarize():
         for area in dock.findChildren(QScrollArea)
     )
     project.removeMapLayer(project.layerTreeRoot().children()[0].layerId())
+    result = project.mapLayer(dock.results.currentData())
+    dock.tabs.setCurrentIndex(0)
+    for ids in ([5], []):
+        result.selectByIds(ids)
+        pause(0.6)
+        picture = dock.feature.chart.pixmap()
+        seen.setdefault("has_chart", []).append(picture is not None and not picture.isNull())
+    dock.tabs.setCurrentIndex(2)
     seen["consequences"], _ = finish(dock.report.consequences_button)
     seen["consequence_style"] = dock.mode.currentText()
     dock.report.exposure.setCollapsed(False)
@@ -109,6 +117,18 @@ def compare():
     assets.options.code_years.setText("1990,2000,2010")
     wait_for_matches(assets.buildings)
     assess()
+    newest = dock.results.currentIndex()
+    for index in (dock.results.count() - 1, newest):
+        dock.results.setCurrentIndex(index)
+        dock.results.activated.emit(index)
+        shown = [
+            node.layerId()
+            for node in project.layerTreeRoot().findLayers()
+            if node.isVisible() and "Buildings" in node.name()
+        ]
+        seen.setdefault("only_the_chosen_shows", []).append(
+            shown == [dock.results.currentData()] == [iface.activeLayer().id()]
+        )
     click(dock.compare_button)
     left, right = dock.comparison.sides
     wait_for(
@@ -206,9 +226,8 @@ def learn_from_an_earthquake():
     wait_for(lambda: dock.tabs.isEnabled() and not dock.is_busy, "the study")
     dock.tabs.setCurrentIndex(1)
     dock.event_name.setEditText("Drill")
-    for row, sensor in enumerate(list(named("5 sensors").getFeatures())[:3]):
-        for column, text in enumerate((sensor["id"], "0.3")):
-            dock.typing.table.setItem(row, column, QTableWidgetItem(text))
+    for row in range(3):
+        dock.typing.table.setItem(row, 1, QTableWidgetItem("0.3"))
     click(dock.typing.add_button)
     wait_for(lambda: not dock.is_busy, "the update")
     seen["updated"] = dock.outcome.toPlainText()

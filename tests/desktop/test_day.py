@@ -15,6 +15,8 @@ def seen(tmp_path_factory):
 def test_each_step_of_the_day_leads_to_the_next(seen):
     assert "227 features match" in seen["own_matches"]
     assert all(words in seen["own_damage"] for words in ("227 buildings", "7 bridges", "levee segments"))
+    assert "readings: 3 new" in seen["updated"] and "dead" not in seen["updated"]
+    assert seen["has_chart"] == [True, False] and seen["only_the_chosen_shows"] == [True, True]
     pages = pages_of(seen["pdf"])
     assert "Earthquake: Drill" in pages[0] and all("not real" in page for page in pages)
     for title in ("Old Town", "Bridges", "Levees", "The sensor plan", "The buildings to inspect", "Sources"):

@@ -31,7 +31,7 @@ match-classes ASSETS=@import-table
 scenario {SOURCE} MAGNITUDE=6 EXTENT=20.5,20.6,44.5,44.6
 assess ASSETS=@import-table SHAKING=@scenario
 consequences DAMAGE=@assess
-summarize DAMAGE=@consequences TABLE=./summary.csv
+summarize DAMAGE=@consequences SPREADSHEET=./summary.csv
 report DAMAGE=@assess PAGES=sheet
 simulate ASSETS=./town.csv {SOURCE} MAGNITUDES=5.5,6,6.5 PHASES=5
 convert-ensemble ENSEMBLE=@simulate

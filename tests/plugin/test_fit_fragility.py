@@ -34,7 +34,7 @@ def test_the_command_writes_a_table_a_plot_and_nrml_that_assess_reads_alike(tmp_
     found = read_csv(curves)
     assert [row["threshold"] for row in found[:4]] == ["0.005", "0.0087", "0.0233", "0.06"]
     assert {(row["status"], row["median"]) for row in found[4:]} == {("non_positive_slope", "")}
-    assert QImage(str(tmp_path / "curves_plot.png")).width() > 800
+    assert QImage(str(tmp_path / "curves_chart.png")).width() > 800
     assert list(read_nrml(nrml).curves) == ["C1.L.MC"]
     slope, intercept = np.polyfit(*np.log(CLOUD).T, 1)
     at_median = {**SHAKING, "shaking": float(np.exp((np.log(0.0087) - intercept) / slope))}
@@ -89,7 +89,7 @@ def test_stripes_surveys_and_single_rows_agree(tmp_path):
             "fit-fragility",
             table=table(tmp_path, header, rows),
             method="mle",
-            plot=tmp_path / "plot.pdf",
+            chart=tmp_path / "plot.pdf",
             **flags,
         ).rows[0]
         for header, rows, flags in (

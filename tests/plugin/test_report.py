@@ -50,7 +50,7 @@ def folder(tmp_path_factory, provider):
             "S<i>,2,20.1,44.05,e (simulated)",
             "T,1,20.2,44.02,e (simulated)",
         ),
-        "table": folder / "table.csv",
+        "spreadsheet": folder / "table.csv",
         "output": folder / "report.pdf",
     }
     command("report", *(f"--{flag}={value}" for flag, value in given.items()), check=True)
@@ -173,7 +173,7 @@ def test_a_drawing_holds_its_text_and_bad_inputs_leave_nothing(folder, tmp_path)
     assert "no layout template" in refusal("report", **given, template=other)
     assert "no picture" in refusal("report", **given, logo=other)
     assert "no building 77" in refusal(
-        "report", **{**given, "pages": "inspect"}, inspect=write(tmp_path / "i.csv", "id,rank", "77,1")
+        "report", **{**given, "pages": "inspect"}, to_inspect=write(tmp_path / "i.csv", "id,rank", "77,1")
     )
     assert sorted(path.name for path in tmp_path.iterdir()) == ["i.csv", "x.qpt"]
     produce("report", **given, title="a <b> c")

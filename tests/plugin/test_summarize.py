@@ -87,7 +87,7 @@ def test_the_rows_add_up_to_the_city(tmp_path):
         damage=damage,
         zones=districts(tmp_path),
         output=tmp_path / "s.gpkg",
-        table=tmp_path / "s.csv",
+        spreadsheet=tmp_path / "s.csv",
     )
     assets = [row for row in run("consequences", damage=damage).rows if row["status"] == "ok"]
     assert found.column("name") == [*NAMES, "(outside every zone)", "(not assessed)"]
@@ -175,7 +175,9 @@ def test_bridges_and_levees_are_counted_apart(tmp_path):
 
 def test_a_name_like_a_formula_stays_text_in_spreadsheets(tmp_path):
     flags = ["--damage", assessed(tmp_path), "--zones", districts(tmp_path), "--zone-field", "name"]
-    command("summarize", *flags, "--output", tmp_path / "a.csv", "--table", tmp_path / "b.xlsx", check=True)
+    command(
+        "summarize", *flags, "--output", tmp_path / "a.csv", "--spreadsheet", tmp_path / "b.xlsx", check=True
+    )
     assert read_csv(tmp_path / "a.csv")[0]["name"] == "'" + NAMES[0]
     with zipfile.ZipFile(tmp_path / "b.xlsx") as book:
         assert b"<f>" not in book.read("xl/worksheets/sheet1.xml") and b"=1+1 &lt;b&gt;" in book.read(
@@ -193,7 +195,7 @@ def test_inspections_narrow_the_range(tmp_path):
             "summarize",
             damage=run("update", **study, **evidence).layer,
             output="memory:",
-            table=tmp_path / "t.gpkg",
+            spreadsheet=tmp_path / "t.gpkg",
         )
         whole = rows_of(QgsVectorLayer(str(tmp_path / "t.gpkg")))[-1]
         widths.append(whole["ne_hi_ds2"] - whole["ne_lo_ds2"])

@@ -71,7 +71,7 @@ def test_the_ranges_hold_the_real_counts_of_laquilas_municipalities(tmp_path):
             damage=tmp_path / "damage.gpkg",
             zone_field="PRO_COM",
             output="memory:",
-            table=tmp_path / "t.csv",
+            spreadsheet=tmp_path / "t.csv",
         )
         *zones, whole = read_csv(tmp_path / "t.csv")
         covered = []
@@ -108,7 +108,7 @@ def test_alamedas_sheet_has_its_summarys_figures(tmp_path):
         damage=tmp_path / "d.gpkg",
         pages="sheet",
         keep_layout=False,
-        table=tmp_path / "t.csv",
+        spreadsheet=tmp_path / "t.csv",
         output=tmp_path / "r.pdf",
     )
     [sheet], whole = pages_of(tmp_path / "r.pdf"), read_csv(tmp_path / "t.csv")[-1]
