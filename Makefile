@@ -1,7 +1,8 @@
 BIN := .venv/bin
+PYTEST := QT_QPA_PLATFORM=offscreen OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 SOURCE := __init__.py core plugin
 
-.PHONY: setup peers demo test test-matrix lint zip bench screenshots clean
+.PHONY: setup peers demo test test-long test-matrix lint zip bench screenshots clean
 
 setup: .venv/ready
 
@@ -13,7 +14,10 @@ demo: setup
 	$(BIN)/python scripts/run_demo.py build/demo
 
 test: lint
-	QT_QPA_PLATFORM=offscreen OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(PYTEST) -m "not long"
+
+test-long: setup peers
+	$(PYTEST) -m long
 
 # QGIS 3.40 and 3.44, each in a Debian system of its own. It needs root, and about 8 GB.
 test-matrix: test

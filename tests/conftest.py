@@ -15,6 +15,10 @@ def pytest_collection_modifyitems(items):
     simulating = {item.path for item in items if "demo_ensemble" in item.fixturenames}
     for item in items:
         item.add_marker(pytest.mark.xdist_group("demo" if item.path in simulating else item.path.stem))
+    # The longest start first, or one process would work on alone at the end.
+    items.sort(
+        key=lambda item: (item.path not in simulating, item.path.parent.name not in ("desktop", "validation"))
+    )
 
 
 @pytest.fixture(scope="session")

@@ -41,7 +41,7 @@ def repository(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("way", ["wheel", "git"])
+@pytest.mark.parametrize("way", ["wheel", pytest.param("git", marks=pytest.mark.long)])
 def test_an_installed_copy_runs_the_main_job_outside_the_checkout(repository, tmp_path, way):
     call(
         *PIP, "wheel", *OFFLINE, repository if way == "wheel" else f"git+{repository.as_uri()}", cwd=tmp_path

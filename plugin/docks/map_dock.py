@@ -183,6 +183,7 @@ class MapDock(QgsDockWidget):
         except InputError as error:
             message = str(error)
         # While there is no record, filling the boxes restyles nothing.
+        self._record = None
         self.state.clear()
         self.mode.clear()
         if layer is not None and record is not None:

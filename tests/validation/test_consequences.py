@@ -45,6 +45,7 @@ def test_openquakes_case_17(case, field):
     )
 
 
+@pytest.mark.long
 def test_the_ranges_hold_the_real_counts_of_laquilas_municipalities(tmp_path):
     survey = read_csv(AQUILA / "survey.csv")
     rows = np.random.default_rng(0).choice(len(survey), 500, replace=False)

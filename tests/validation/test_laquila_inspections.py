@@ -17,7 +17,9 @@ def survey():
 
 
 @needs_peers
-@pytest.mark.parametrize("count", [200, 500, 2000])
+@pytest.mark.parametrize(
+    "count", [200, *(pytest.param(each, marks=pytest.mark.long) for each in (500, 2000))]
+)
 def test_the_score_beats_a_random_forest(survey, tmp_path, count):
     samples = [survey.draw(count, seed) for seed in range(DRAWS)]
     np.savez(
@@ -37,6 +39,7 @@ def test_the_score_beats_a_random_forest(survey, tmp_path, count):
     assert ours < theirs
 
 
+@pytest.mark.long
 def test_biased_samples(survey):
     """Choosing by area or by predicted damage does little harm. Choosing by the damage itself misleads."""
     cell = np.unique(np.floor(survey.places), axis=0, return_inverse=True)[1].ravel()

@@ -12,6 +12,7 @@ from shakewise.scripts.check_updating import CASES, event_of, is_met, line_of, t
 
 
 @needs_peers
+@pytest.mark.long
 def test_the_posterior_agrees_with_nuts(tmp_path):
     whole, _ = random_town(50, 35)
     study, sites = study_of(simulated := of_scenarios(whole, range(30))), np.arange(0, 50, 2)

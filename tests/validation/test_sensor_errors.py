@@ -99,6 +99,7 @@ def test_ninety_percent_intervals_cover_held_out_values(case, count):
     assert np.mean(doubted) < 0.1
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("quantity", "count"), [("im", 5), ("edp", 6)])
 def test_the_default_reconstructs_the_demo_city_as_well_as_the_papers_method(demo_ensemble, quantity, count):
     data, errors = Snapshots.of(read_ensemble(demo_ensemble), quantity), {}
