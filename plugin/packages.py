@@ -12,7 +12,9 @@ from ..core.errors import InputError
 
 # Later releases need torch, or a numpy that would break a QGIS built for numpy 1.
 _PGMPY_FOR_NUMPY_1 = "pgmpy==0.1.23"
-ESSENTIALS, ON_USE = ("numpy", "scipy"), ("shapely", "matplotlib", "sklearn")
+ESSENTIALS, ON_USE = ("numpy", "scipy"), ("shapely", "matplotlib", "sklearn", "pgmpy")
+# The current pgmpy asks for less than it imports.
+_SKLEARN_FOR_PGMPY = "scikit-learn>=1.6"
 _PIP_NAMES = {"sklearn": "scikit-learn"}
 _ITS_NEEDS = "networkx opt_einsum pandas scikit-learn statsmodels tqdm joblib pyparsing"
 
@@ -53,4 +55,6 @@ def install_command(name: str) -> str:
     held = " ".join(f"{each}=={importlib.import_module(each).__version__}" for each in present)
     if name == "pgmpy" and held.startswith("numpy==1."):
         return f"{pip} {held} {_ITS_NEEDS}\n{pip} --no-deps {_PGMPY_FOR_NUMPY_1}"
+    if name == "pgmpy":
+        return f'{pip} {held} pgmpy "{_SKLEARN_FOR_PGMPY}"'
     return f"{pip} {held} {_PIP_NAMES.get(name, name)}"

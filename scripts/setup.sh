@@ -24,7 +24,7 @@ read -ra held <<<"$(.venv/bin/python -c 'import numpy, scipy; print(f"numpy=={nu
 if [[ ${held[0]} == numpy==1.* ]]; then
     .venv/bin/pip install --quiet --no-deps pgmpy==0.1.23 opt_einsum
 else
-    .venv/bin/pip install --quiet --no-compile "${held[@]}" pgmpy
+    .venv/bin/pip install --quiet --no-compile "${held[@]}" pgmpy "scikit-learn>=1.6"
 fi
 # --no-deps: the host's numpy and scipy must never be shadowed.
 .venv/bin/pip install --quiet --no-deps --editable .

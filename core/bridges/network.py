@@ -239,10 +239,14 @@ class _Pgmpy:
     def __init__(self) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            from pgmpy import models
-            from pgmpy.factors.discrete import TabularCPD
-            from pgmpy.inference import VariableElimination
-            from pgmpy.readwrite import BIFWriter, XMLBIFWriter
+            try:
+                from pgmpy import models
+                from pgmpy.factors.discrete import TabularCPD
+                from pgmpy.inference import VariableElimination
+                from pgmpy.readwrite import BIFWriter, XMLBIFWriter
+            except ImportError as error:
+                # One that lacks a package of its own has the same remedy as none.
+                raise ModuleNotFoundError(str(error), name="pgmpy") from error
         self.network: Any = getattr(models, "DiscreteBayesianNetwork", None) or models.BayesianNetwork
         self.table, self.elimination = TabularCPD, VariableElimination
         self.bif, self.xmlbif = BIFWriter, XMLBIFWriter

@@ -1,6 +1,7 @@
 """The algorithms of one bridge's model, and the tables that they read."""
 
 import re
+import sys
 
 import numpy as np
 import pytest
@@ -133,6 +134,11 @@ def test_without_pgmpy_the_safe_command_is_named(tables, monkeypatch):
     message = refusal("bridge-curves", **tables, im="0.3", engine="pgmpy")
     assert f"numpy=={np.__version__}" in message
     assert ("--no-deps pgmpy==0.1.23" in message) == np.__version__.startswith("1.")
+
+
+def test_a_pgmpy_that_cannot_be_imported_has_the_same_remedy(tables, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pgmpy.inference", None)
+    assert "pip install" in refusal("bridge-curves", **tables, im="0.3", engine="pgmpy")
 
 
 def write_analyses(path, names, r, count):
