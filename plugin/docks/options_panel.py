@@ -68,13 +68,16 @@ class OptionsPanel(QgsCollapsibleGroupBoxBasic):
         }
 
     def sigma_parameters(self) -> dict[str, Any]:
-        return {"SIGMA": self.sigma.text().strip() or None, "SIGMA_FIELD": self.sigma_field.text()}
+        return {
+            "SIGMA": self.sigma.text().strip() or None,
+            "SIGMA_FIELD": self.sigma_field.text(),
+            "IGNORE_SIGMA": self.ignore_sigma.isChecked(),
+        }
 
     def shaking_parameters(self) -> dict[str, Any]:
         return {
             **self.sigma_parameters(),
             "UNCERTAINTY": self.uncertainty.filePath(),
-            "IGNORE_SIGMA": self.ignore_sigma.isChecked(),
             "TO_GEOMEAN": self.to_geomean.isChecked(),
         }
 
