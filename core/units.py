@@ -37,6 +37,11 @@ def unit_in_name(name: str) -> str:
 def unit_of(field: str, units: dict[str, float], given: str = "") -> str:
     """Return a field's unit: the one in its name, or the one given, or else the working one."""
     stated, given = unit_in_name(field), given.casefold()
+    if not (stated or given) and (match := _ENDING.search(field.casefold())) and match[1]:
+        raise InputError(
+            f"'{field}' names the unit '{match[1]}', which is not known. Convert it, and name one of: "
+            f"{listed(list(units))}."
+        )
     for unit in filter(None, (stated, given)):
         if unit not in units:
             raise InputError(

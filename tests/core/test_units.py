@@ -2,6 +2,7 @@
 
 import pytest
 
+from shakewise.core.errors import InputError
 from shakewise.core.units import LENGTH, PRESSURE, unit_of
 
 
@@ -21,3 +22,8 @@ from shakewise.core.units import LENGTH, PRESSURE, unit_of
 )
 def test_a_unit_is_read_in_any_usual_spelling(field, units, factor):
     assert units[unit_of(field, units)] == factor
+
+
+def test_an_unknown_unit_in_brackets_is_refused():
+    with pytest.raises(InputError, match="'yd', which is not known"):
+        unit_of("sway (yd)", LENGTH)
