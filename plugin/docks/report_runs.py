@@ -57,7 +57,14 @@ class ReportRuns(QWidget):
 
     def summarize(self, parameters: dict[str, Any]) -> None:
         def add(results: dict[str, Any]) -> None:
-            add_on_top(QgsProject.instance(), results["OUTPUT"])
+            project = QgsProject.instance()
+            layer, zones = (
+                add_on_top(project, results["OUTPUT"]),
+                project.layerTreeRoot().findLayer(parameters["ZONES"]),
+            )
+            if zones is not None and zones.isVisible() and zones.layer().labelsEnabled():
+                # Each zone would be named twice.
+                layer.setLabelsEnabled(False)
             self._announce(results["SPREADSHEET"], results["TOTALS"])
 
         self._start(

@@ -91,6 +91,7 @@ def summarize():
     dock = plugin().map_dock
     seen["summary"], _ = finish(dock.report.summary_button)
     screenshot("summary")
+    seen["labelled"] = [named(start).labelsEnabled() for start in ("Districts", "Summary")]
     seen["tab_scrolls"] = any(
         area.horizontalScrollBar().isVisible() or area.verticalScrollBar().isVisible()
         for area in dock.findChildren(QScrollArea)

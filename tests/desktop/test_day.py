@@ -47,7 +47,7 @@ def test_a_summary_counts_the_lifelines_beside_the_buildings(seen):
     assert all(
         words in seen["summary"] for words in ("Repair cost", "Bridges closed", "Km of levee", ".xlsx")
     )
-    assert not seen["tab_scrolls"]
+    assert not seen["tab_scrolls"] and seen["labelled"] == [True, False]
     assert "Expected in all" in seen["consequences"] and "repair cost" in seen["consequence_style"]
 
 
